@@ -1,0 +1,32 @@
+/** A drawn object of a chart, as results name it. */
+export interface Element {
+  kind: 'chart' | 'state' | 'transition' | 'junction' | 'function' | 'box' | 'note' | 'data' | 'event';
+  /** Unique within the chart: the SSID, prefixed with its atomic subchart's if it lies in one. */
+  id: string;
+  /** The number in the file; 0 for the chart itself. */
+  ssid: number;
+  /** What `Simulink.ID.hilite` takes; null where an old file has none. */
+  sid: string | null;
+  /** The dotted path below the chart. A transition or junction has the path of the state that contains it. */
+  path: string;
+  /** A transition's label. */
+  label?: string;
+  /** A transition's source: a state path, `junction N`, or null for a default transition. */
+  from?: string | null;
+  /** A transition's destination: a state path or `junction N`. */
+  to?: string | null;
+}
+
+/** Names an element within a sentence. */
+export function describeElement(element: Element): string {
+  const ssid = `(SSID ${element.ssid})`;
+  if (element.kind === 'chart') return 'the chart';
+  if (element.kind === 'junction') return `junction ${ssid}`;
+  if (element.kind !== 'transition') return `${element.kind} ${element.path} ${ssid}`;
+  const to = element.to ?? 'nowhere';
+  return element.from ? `transition ${element.from} -> ${to} ${ssid}` : `default transition to ${to} ${ssid}`;
+}
+
+export const joinPath = (parent: string, name: string): string => (parent ? `${parent}.${name}` : name);
+export const parentPath = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('.')));
+export const lastName = (path: string): string => path.slice(path.lastIndexOf('.') + 1);

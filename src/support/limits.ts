@@ -1,0 +1,24 @@
+import { ChartcheckError } from './errors.js';
+
+/** What we refuse to go past, so that any file is answered quickly and in bounded memory. See docs/limits.md. */
+export const LIMITS = {
+  fileBytes: 256 * 2 ** 20,
+  inflatedBytes: 96 * 2 ** 20,
+  partBytes: 32 * 2 ** 20,
+  xmlElements: 1_000_000,
+  xmlDepth: 400,
+  stateDepth: 64,
+  expressionDepth: 200,
+  arrayElements: 65_536,
+  storedValues: 500_000,
+  terms: 400_000,
+  loopIterations: 1_000_000,
+  recursionDepth: 100,
+  traceSteps: 1_000_000,
+} as const;
+
+export function enforceLimit(limit: keyof typeof LIMITS, value: number, what: string): void {
+  if (value > LIMITS[limit]) {
+    throw new ChartcheckError('limit', `${what} passes the limit of ${LIMITS[limit].toLocaleString('en-US')}`);
+  }
+}

@@ -1,0 +1,32 @@
+import { readFileSync } from 'node:fs';
+import { ChartcheckError, messageOf } from './errors.js';
+import { enforceLimit } from './limits.js';
+import { decodeText } from './text.js';
+
+export function parseJson(bytes: Uint8Array): unknown {
+  enforceLimit('partBytes', bytes.length, 'its size in bytes');
+  let value: unknown;
+  try {
+    value = JSON.parse(decodeText(bytes));
+  } catch (error) {
+    throw new ChartcheckError('bad-json', `not valid JSON: ${messageOf(error)}`);
+  }
+  let level = [value];
+  for (let depth = 1; level.length > 0; depth++) {
+    enforceLimit('xmlDepth', depth, 'JSON nesting');
+    level = level.flatMap((item) => (typeof item === 'object' && item ? Object.values(item) : []));
+  }
+  return value;
+}
+
+/** Checks a value against one of the schemas that ship in the package. */
+export async function conform<T>(schemaName: 'config' | 'program' | 'sesf', value: unknown): Promise<T> {
+  const { Ajv } = await import('ajv');
+  const schema = readFileSync(new URL(`../../schemas/${schemaName}.schema.json`, import.meta.url), 'utf8');
+  const ajv = new Ajv({ validateSchema: false, allowUnionTypes: true, code: { optimize: false } });
+  const validate = ajv.compile<T>(JSON.parse(schema));
+  if (validate(value)) return value;
+  const [{ instancePath, message, params }] = validate.errors ?? [];
+  const problem = params.additionalProperty ? `has the unknown key '${params.additionalProperty}'` : message;
+  throw new ChartcheckError(`bad-${schemaName}`, `${instancePath.slice(1) || `the ${schemaName}`} ${problem}`);
+}
