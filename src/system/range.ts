@@ -1,0 +1,154 @@
+import { type Constant, OPERATORS, type Operator } from './operators.js';
+
+/** A set of values that holds both in IEEE arithmetic and over the reals. A Boolean is 0 or 1. */
+export interface Range {
+  readonly lo: number;
+  readonly hi: number;
+  /** Every finite value is whole. */
+  readonly whole: boolean;
+  /** It may also be NaN. */
+  readonly nan: boolean;
+}
+
+export const ANYTHING: Range = { lo: -Infinity, hi: Infinity, whole: false, nan: true };
+export const integers = (lo: number, hi: number): Range => ({ lo, hi, whole: true, nan: false });
+export const TRUE = integers(1, 1);
+export const FALSE = integers(0, 0);
+export const EITHER = integers(0, 1);
+
+const SAFE = Number.MAX_SAFE_INTEGER;
+export const isSafe = (range: Range): boolean => range.whole && !range.nan && range.lo >= -SAFE && range.hi <= SAFE;
+export const isPoint = (range: Range): boolean => range.lo === range.hi && !range.nan;
+export const isEmpty = (range: Range): boolean => range.lo > range.hi && !range.nan;
+const isFinite = (range: Range): boolean => range.lo > -Infinity && range.hi < Infinity;
+
+const slack = (x: number): number => (Number.isFinite(x) ? Math.abs(x) * 2 ** -50 + Number.MIN_VALUE : 0);
+
+/** Moves bounds that were computed with rounding outwards, keeping their sign. */
+function outward(lo: number, hi: number, whole: boolean, nan: boolean): Range {
+  if (Number.isNaN(lo) || Number.isNaN(hi)) return { ...ANYTHING, whole, nan };
+  const exact = (x: number): boolean => x === 0 || (whole && Math.abs(x) <= SAFE);
+  return {
+    lo: exact(lo) ? lo : Math.min(lo - slack(lo), Number.MAX_VALUE),
+    hi: exact(hi) ? hi : Math.max(hi + slack(hi), -Number.MAX_VALUE),
+    whole,
+    nan,
+  };
+}
+
+export function rangeOfConstant(value: Constant): Range {
+  if (typeof value === 'boolean') return value ? TRUE : FALSE;
+  if (typeof value === 'bigint') return outward(Number(value), Number(value), true, false);
+  return Number.isNaN(value) ? ANYTHING : { lo: value, hi: value, whole: Number.isInteger(value), nan: false };
+}
+
+export function hull(a: Range, b: Range): Range {
+  if (a === b) return a;
+  return { lo: Math.min(a.lo, b.lo), hi: Math.max(a.hi, b.hi), whole: a.whole && b.whole, nan: a.nan || b.nan };
+}
+
+export function meet(a: Range, b: Range): Range {
+  const whole = a.whole || b.whole;
+  const [lo, hi] = [Math.max(a.lo, b.lo), Math.min(a.hi, b.hi)];
+  return { lo: whole ? Math.ceil(lo) : lo, hi: whole ? Math.floor(hi) : hi, whole, nan: a.nan && b.nan };
+}
+
+export const includes = (outer: Range, inner: Range): boolean =>
+  outer.lo <= inner.lo && outer.hi >= inner.hi && (inner.whole || !outer.whole) && (outer.nan || !inner.nan);
+
+function corners(a: Range, b: Range, combine: (x: number, y: number) => number): [number, number] {
+  const values = [combine(a.lo, b.lo), combine(a.lo, b.hi), combine(a.hi, b.lo), combine(a.hi, b.hi)];
+  return [Math.min(...values), Math.max(...values)];
+}
+
+const multiply = (x: number, y: number): number => (x === 0 || y === 0 ? 0 : x * y);
+const mayBeZero = (range: Range): boolean => range.lo <= 0 && range.hi >= 0;
+const decide = (surely: boolean, never: boolean): Range => (never ? FALSE : surely ? TRUE : EITHER);
+
+/** The values that an operator can give for operands in these ranges. */
+export function rangeOfOperation(operator: Operator, [a, b, c]: readonly Range[]): Range {
+  const nan = a.nan || (b?.nan ?? false);
+  const whole = a.whole && (b?.whole ?? true);
+  switch (operator) {
+    case 'not':
+      return decide(a.hi === 0, a.lo === 1);
+    case 'and':
+      return decide(a.lo === 1 && b.lo === 1, a.hi === 0 || b.hi === 0);
+    case 'or':
+      return decide(a.lo === 1 || b.lo === 1, a.hi === 0 && b.hi === 0);
+    case 'eq':
+      return decide(isPoint(a) && isPoint(b) && a.lo === b.lo, isEmpty({ ...meet(a, b), nan: false }));
+    case 'lt':
+      return decide(!nan && a.hi < b.lo, a.lo >= b.hi);
+    case 'le':
+      return decide(!nan && a.hi <= b.lo, a.lo > b.hi);
+    case 'ite':
+      return a.lo === 1 ? b : a.hi === 0 ? c : hull(b, c);
+    case 'iadd':
+      return outward(a.lo + b.lo, a.hi + b.hi, true, false);
+    case 'isub':
+      return outward(a.lo - b.hi, a.hi - b.lo, true, false);
+    case 'imul':
+      return outward(...corners(a, b, multiply), true, false);
+    case 'add':
+    case 'sub': {
+      const [lo, hi] = operator === 'add' ? [b.lo, b.hi] : [-b.hi, -b.lo];
+      const cancels = (a.hi === Infinity && lo === -Infinity) || (a.lo === -Infinity && hi === Infinity);
+      return outward(a.lo + lo, a.hi + hi, whole, nan || cancels);
+    }
+    case 'mul': {
+      const zeroTimesInfinity = (mayBeZero(a) && !isFinite(b)) || (mayBeZero(b) && !isFinite(a));
+      return outward(...corners(a, b, multiply), whole, nan || zeroTimesInfinity);
+    }
+    case 'div':
+      if (mayBeZero(b) || !(isFinite(a) || isFinite(b))) return ANYTHING;
+      return outward(...corners(a, b, (x, y) => x / y), false, nan);
+    case 'idiv': {
+      if (b.lo < 1) return integers(Math.min(a.lo, 0), Math.max(a.hi, 0));
+      const { lo, hi } = outward(...corners(a, b, (x, y) => x / y), isSafe(a), false);
+      return integers(Math.floor(lo), Math.floor(hi));
+    }
+    case 'imod':
+      return outward(0, Math.max(0, Math.min(b.hi - 1, a.lo >= 0 ? a.hi : Infinity)), true, false);
+    case 'band':
+      // Operands are negative only on branches that are not taken.
+      return a.lo < 0 && b.lo < 0
+        ? integers(-Infinity, Infinity)
+        : integers(0, Math.min(a.lo < 0 ? Infinity : a.hi, b.lo < 0 ? Infinity : b.hi));
+    case 'rem': {
+      const size = Math.max(-b.lo, b.hi) - (whole && isSafe(b) ? 1 : 0);
+      const [lo, hi] = [Math.min(0, Math.max(a.lo, -size)), Math.max(0, Math.min(a.hi, size))];
+      return { lo, hi, whole, nan: nan || mayBeZero(b) || !isFinite(a) };
+    }
+    case 'floor':
+    case 'trunc':
+    case 'round': {
+      const apply = (x: number): number => OPERATORS[operator](x, 0, 0) as number;
+      return { lo: apply(a.lo), hi: apply(a.hi), whole: true, nan };
+    }
+    case 'toSingle':
+      return { ...a, lo: Math.min(a.lo, Math.fround(a.lo)), hi: Math.max(a.hi, Math.fround(a.hi)) };
+    case 'toDouble':
+      return a;
+    case 'toInteger': {
+      const clamp = (x: number): number => Math.trunc(Math.max(-(2 ** 65), Math.min(2 ** 65, x)));
+      const result = outward(clamp(a.lo), clamp(a.hi), true, false);
+      return a.nan ? hull(result, FALSE) : result;
+    }
+    case 'min':
+    case 'max': {
+      const pick = Math[operator];
+      const bounds = nan ? hull(a, b) : { lo: pick(a.lo, b.lo), hi: pick(a.hi, b.hi) };
+      return { lo: bounds.lo, hi: bounds.hi, whole, nan: a.nan && b.nan };
+    }
+    case 'sin':
+    case 'cos':
+    case 'tanh':
+      return { lo: -1, hi: 1, whole: false, nan: nan || !isFinite(a) };
+    case 'sqrt':
+    case 'exp':
+      return { lo: 0, hi: Infinity, whole: false, nan: nan || (operator === 'sqrt' && a.lo < 0) };
+    default:
+      return ANYTHING;
+  }
+}

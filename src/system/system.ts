@@ -1,0 +1,83 @@
+import { type Constant, isMath } from './operators.js';
+import { isSafe } from './range.js';
+import { type Domain, isTerm, type Leaf, rangeOf, type Scalar, type Term } from './term.js';
+import { rebuild, termsUnder } from './traverse.js';
+
+export interface StateVariable {
+  readonly leaf: Leaf;
+  /** Undefined when it may start with any value of its domain. */
+  readonly initial: Constant | undefined;
+  /** Its value after a step, over the state before it and the step's inputs. */
+  readonly next: Scalar;
+  /** A hint for the engines' heuristics; no verdict depends on it. */
+  readonly role: 'control' | 'timer' | 'data';
+  /** Another hint: the name of a variable that it probably equals. */
+  readonly twin?: string;
+}
+
+/** A transition system (I, R): I is the initial values, and R the `next` terms under the constraint. */
+export interface System {
+  readonly state: readonly StateVariable[];
+  readonly inputs: readonly Leaf[];
+  /** Only steps on which this holds are considered. */
+  readonly constraint: Scalar;
+  /** Conditions on a step. The question for each is whether some run has a step on which it holds. */
+  readonly goals: readonly Scalar[];
+}
+
+/** A run, by variable name. What it leaves out has its domain's plainest value. */
+export interface Run {
+  readonly initial: ReadonlyMap<string, Constant>;
+  readonly steps: readonly ReadonlyMap<string, Constant>[];
+}
+
+/** False, an enumeration's default, or the value nearest to zero. */
+export function plainestValue({ sort, min = -Infinity, max = Infinity, values }: Domain): Constant {
+  return sort === 'bool' ? false : (values?.[0] ?? (min > 0 ? min : max < 0 ? max : 0));
+}
+
+export const termsOf = (system: System): Term[] =>
+  termsUnder([
+    ...system.state.flatMap(({ leaf, next }) => [leaf, next]),
+    ...system.inputs,
+    system.constraint,
+    ...system.goals,
+  ]);
+
+/** The part of the system that the goals and the constraint depend on. */
+export function slice(system: System, goals: readonly Scalar[]): System {
+  const nextOf = new Map(system.state.map(({ leaf, next }) => [leaf, next]));
+  const cone = new Set(termsUnder([system.constraint, ...goals], (leaf) => nextOf.get(leaf)));
+  return {
+    state: system.state.filter(({ leaf }) => cone.has(leaf)),
+    inputs: system.inputs.filter((input) => cone.has(input)),
+    constraint: system.constraint,
+    goals,
+  };
+}
+
+/** The system with some terms replaced. A variable that becomes anything but a new leaf is dropped. */
+export function rewrite(system: System, replace: (term: Term) => Scalar | undefined): System {
+  const imageOf = rebuild(termsOf(system), replace);
+  const kept = new Set<Leaf>();
+  const survivor = (old: Leaf): Leaf[] => {
+    const image = imageOf(old);
+    if (!isTerm(image) || image.op !== 'leaf' || image.name !== old.name || kept.has(image)) return [];
+    kept.add(image);
+    return [image];
+  };
+  return {
+    state: system.state.flatMap((old) => survivor(old.leaf).map((leaf) => ({ ...old, leaf, next: imageOf(old.next) }))),
+    inputs: system.inputs.flatMap(survivor),
+    constraint: imageOf(system.constraint),
+    goals: system.goals.map(imageOf),
+  };
+}
+
+/** Whether a solver that reads floats as reals could compute the term differently from IEEE arithmetic. */
+export function roundsDifferently(term: Term): boolean {
+  if (term.op === 'leaf') return false;
+  if (term.args.some((arg) => typeof arg === 'number' && !Number.isFinite(arg))) return true;
+  if (term.op === 'rem') return !term.args.every((arg) => isSafe(rangeOf(arg))) || term.range.nan;
+  return ['add', 'sub', 'mul', 'div', 'toSingle', 'toDouble'].includes(term.op) || isMath(term.op);
+}
