@@ -1,0 +1,109 @@
+import { createRequire } from 'node:module';
+import zlib from 'node:zlib';
+import type JSZip from 'jszip';
+import { ChartcheckError, locate, messageOf } from '../support/errors.js';
+import { enforceLimit } from '../support/limits.js';
+import { decodeText } from '../support/text.js';
+import type { Node } from './node.js';
+import { countElements, parseXml } from './xml.js';
+
+/** The parts of a package, by name without a leading slash. */
+export class Parts {
+  private elements = 0;
+
+  constructor(private readonly contents: ReadonlyMap<string, Uint8Array>) {}
+
+  bytes(name: string): Uint8Array | undefined {
+    return this.contents.get(name);
+  }
+
+  text(name: string): string | undefined {
+    const bytes = this.bytes(name);
+    return bytes && decodeText(bytes);
+  }
+
+  xml(name: string): Node | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    try {
+      enforceLimit('xmlElements', (this.elements += countElements(text)), 'the number of XML elements');
+      return parseXml(text);
+    } catch (error) {
+      throw locate(error, `part ${name}`);
+    }
+  }
+
+  /** A part that another one refers to. */
+  requiredXml(name: string): Node {
+    const node = this.xml(name);
+    if (!node) throw new ChartcheckError('damaged-file', `the file is damaged: its part ${name} is missing`);
+    return node;
+  }
+
+  names(): string[] {
+    return [...this.contents.keys()];
+  }
+}
+
+export const isZip = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b;
+
+function inflate(entry: JSZip.JSZipObject, count: (bytes: number) => void): Promise<Uint8Array> {
+  const expectedChecksum = (entry as { _data?: { crc32?: number } })._data?.crc32;
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const stream = entry.nodeStream();
+    stream.on('error', reject);
+    stream.on('data', (chunk: Buffer) => {
+      try {
+        enforceLimit('partBytes', (size += chunk.length), `the inflated size of ${entry.name} in bytes`);
+        count(chunk.length);
+        chunks.push(chunk);
+      } catch (error) {
+        stream.pause();
+        reject(error);
+      }
+    });
+    stream.on('end', () => {
+      const bytes = Buffer.concat(chunks);
+      // zlib.crc32 came with Node 20.15.
+      const checkable = expectedChecksum !== undefined && typeof zlib.crc32 === 'function';
+      if (checkable && zlib.crc32(bytes) !== expectedChecksum >>> 0) reject(new Error(`bad checksum in ${entry.name}`));
+      else resolve(bytes);
+    });
+  });
+}
+
+/** Inflates the wanted parts of a zip archive, stopping as soon as a size limit is passed. */
+export async function readZip(bytes: Uint8Array, wanted: RegExp): Promise<Parts> {
+  const Zip = createRequire(import.meta.url)('jszip') as typeof JSZip;
+  const contents = new Map<string, Uint8Array>();
+  let total = 0;
+  const count = (size: number): void => enforceLimit('inflatedBytes', (total += size), 'the inflated size in bytes');
+  try {
+    for (const entry of Object.values((await Zip.loadAsync(bytes)).files)) {
+      const name = entry.name.replaceAll('\\', '/').replace(/^\//, '');
+      if (!entry.dir && wanted.test(name)) contents.set(name, await inflate(entry, count));
+    }
+  } catch (error) {
+    if (error instanceof ChartcheckError) throw error;
+    throw new ChartcheckError('damaged-file', `the archive is truncated or damaged (${messageOf(error)})`);
+  }
+  return new Parts(contents);
+}
+
+/** Splits the text package that `.mdl` files have been since R2021b. */
+export function readTextPackage(text: string): Parts {
+  const end = text.search(/^__MWOPC_PACKAGE_END__/m);
+  if (end < 0) throw new ChartcheckError('damaged-file', 'the file is truncated: its text package never ends');
+  const contents = new Map<string, Uint8Array>();
+  for (const piece of text
+    .slice(0, end)
+    .split(/^__MWOPC_PART_BEGIN__ \/?/m)
+    .slice(1)) {
+    const [header] = piece.split('\n', 1);
+    const [name, encoding] = header.trim().split(' ');
+    contents.set(name, Buffer.from(piece.slice(header.length + 1), encoding === 'BASE64' ? 'base64' : 'utf8'));
+  }
+  return new Parts(contents);
+}
