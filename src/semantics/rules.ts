@@ -1,0 +1,335 @@
+import type { ChartEvent, Executable, Segment, State, Variable } from '../program/executable.js';
+import { plainestValue } from '../system/system.js';
+import { all, and, eq, not, or, type Scalar } from '../system/term.js';
+import { Interpreter, type Validity } from './interpreter.js';
+import type { Flow, Machine, Rule } from './machine.js';
+import { Repetition } from './repetition.js';
+import { type Firing, Search } from './search.js';
+
+/** The child of `state` on the way down to `target`, if `target` lies below it. */
+function childToward(state: State, target: State | undefined): State | undefined {
+  let node = target;
+  while (node && node.parent !== state) node = node.parent;
+  return node;
+}
+
+/** A parallel composition being executed, and the flows in which a transition has left it. */
+interface Region {
+  owner: State;
+  left: Flow[];
+}
+
+/**
+ * The rules for states (SD-) and compositions (AND-, OR-), written once for every machine. They follow Stateflow where
+ * the published rules differ from it; docs/semantics.md lists where.
+ */
+export class Rules extends Interpreter {
+  private regions: Region[] = [];
+  /** The scope of the last transition that fired, which tells the OR- rules apart. */
+  private firedIn: State | undefined;
+  private readonly transients: Variable[];
+  private readonly parallelStates: State[];
+
+  constructor(
+    machine: Machine,
+    private readonly chart: Executable,
+  ) {
+    super(machine, chart.halted, chart.root.element);
+    this.transients = chart.variables.filter(({ role }) => role === 'transient');
+    this.parallelStates = chart.states.filter(({ flag }) => flag);
+  }
+
+  isActive({ flag, parent, code }: State): Scalar {
+    return flag ? this.machine.read(flag.slot) : eq(this.machine.read((parent?.activeChild as Variable).slot), code);
+  }
+
+  /** Prepares a step whose inputs are in place, and gives whether the assumptions admit it. */
+  begin(event: Scalar): Scalar {
+    const { machine, chart } = this;
+    for (const variable of this.transients) this.fill(variable, variable.initial as Scalar[]);
+    machine.write(chart.currentEvent.slot, event);
+    // Between steps a parallel state is active exactly when its parent is, so its flag is not kept.
+    for (const { flag, parent } of this.parallelStates)
+      machine.write((flag as Variable).slot, this.isActive(parent as State));
+    const isEntryBeforeTime = chart.program.settings.executeAtInitialization && not(this.isActive(chart.root));
+    return or(isEntryBeforeTime, all(chart.assumed.map((assumption) => this.test(assumption))));
+  }
+
+  /** One wake-up; or, for a chart that executes at initialization and is not yet active, its entry. */
+  step(): void {
+    const { chart } = this;
+    const awake = (): void => {
+      this.run(chart.prologue);
+      if (chart.program.settings.superStep) this.superStep(chart.program.settings.superStep);
+      else this.executeChart();
+    };
+    this.branch(this.isActive(chart.root), awake, () => this.enterChart());
+  }
+
+  private enterChart(): void {
+    const { chart } = this;
+    this.run(chart.initialization);
+    if (!chart.program.settings.executeAtInitialization) this.run(chart.prologue);
+    else {
+      // Inputs are not valid yet.
+      this.fill(chart.currentEvent, [0]);
+      for (const input of chart.variables)
+        if (input.role === 'input') this.fill(input, input.domains.map(plainestValue));
+    }
+    this.untilAbandoned(() => this.enter(chart.root, undefined));
+  }
+
+  private superStep({ limit, raise }: { limit: number; raise: boolean }): void {
+    const { machine, chart } = this;
+    const stable: Flow[] = [];
+    const repetition = new Repetition('loop');
+    for (let round = 0; machine.alive; round++) {
+      const stop = round > limit ? raise && 'non-termination' : repetition.next(machine, raise);
+      if (stop) this.fault(stop, true, chart.root.element);
+      if (stop || round > limit) break;
+      this.fill(chart.moved, [false]);
+      this.executeChart();
+      stable.push(machine.split(machine.read(chart.moved.slot)));
+      if (machine.alive) this.fill(chart.repeating, [true]);
+    }
+    machine.resume(...stable);
+  }
+
+  private executeChart(): void {
+    const { root } = this.chart;
+    this.run(root.tick);
+    // A chart without states is a flow chart, run at every wake-up.
+    this.untilAbandoned(() =>
+      root.children.length > 0 ? this.executeChildren(root) : this.enterChildren(root, undefined),
+    );
+  }
+
+  protected broadcast(event: ChartEvent, target: State | undefined): void {
+    const { chart, regions, firedIn } = this;
+    const saved = [chart.currentEvent, chart.broadcasting].map((variable) => this.valuesOf(variable));
+    this.fill(chart.currentEvent, [event.code]);
+    this.fill(chart.broadcasting, [true]);
+    this.regions = [];
+    if (target?.parent) this.branch(this.isActive(target), () => this.executeState(target));
+    else this.branch(this.isActive(chart.root), () => this.executeChart());
+    [this.regions, this.firedIn] = [regions, firedIn];
+    this.fill(chart.currentEvent, saved[0]);
+    this.fill(chart.broadcasting, saved[1]);
+  }
+
+  protected runFlowGraph(segments: Segment[]): void {
+    this.machine.resume(...this.search(segments, this.chart.root, undefined).stopped);
+  }
+
+  /** Runs `work`, and then takes up again the flows that left it early. */
+  private untilAbandoned(work: () => void): void {
+    const outer = this.abandoned;
+    this.abandoned = [];
+    work();
+    this.machine.resume(...this.abandoned);
+    this.abandoned = outer;
+  }
+
+  private search(segments: readonly Segment[], scope: State, stillValid: Validity): Search {
+    return new Search(
+      this.machine,
+      {
+        test: (condition) => this.test(condition, stillValid),
+        run: (action) => this.run(action, stillValid),
+        stop: (reason, element) => this.fault(reason, true, element),
+      },
+      segments,
+      scope,
+    );
+  }
+
+  /** SD-FIRE, SD-INT-FIRE and SD-NO. */
+  private executeState(state: State): void {
+    const { machine } = this;
+    const premises = machine.premises();
+    const active = (): Scalar => this.isActive(state);
+    const tryTransitions = (segments: Segment[], scope: State, rule: Rule): void => {
+      if (segments.length === 0 || !machine.alive) return;
+      const { firings, stopped } = this.search(segments, scope, active);
+      for (const firing of firings) {
+        machine.resume(firing.flow);
+        const fired = machine.premises();
+        this.fire(firing);
+        if (firing.scope === state && state.activeChild)
+          machine.conclude(machine.alive, 'OR-EXT-FIRE', state.element, fired);
+        machine.conclude(machine.alive, rule, state.element, premises);
+        this.firedIn = firing.scope;
+        if (machine.alive && this.chart.program.settings.superStep) this.fill(this.chart.moved, [true]);
+        // What has just been entered is not executed in the same pass, not even as a later parallel sibling.
+        const region = this.regions.find(({ owner }) => owner.depth >= firing.scope.depth);
+        (region?.left ?? this.abandoned).push(machine.suspend());
+      }
+      machine.resume(...stopped);
+    };
+    this.untilAbandoned(() => {
+      const { moore } = this.chart.program.settings;
+      this.run(state.tick);
+      if (moore) this.run(state.during, active);
+      tryTransitions(state.outer, state.parent as State, 'SD-FIRE');
+      if (!moore) this.run(state.during, active);
+      tryTransitions(state.inner, state, 'SD-INT-FIRE');
+      if (machine.alive) this.executeChildren(state);
+      machine.conclude(machine.alive, 'SD-NO', state.element, premises);
+    });
+  }
+
+  /** Does something with the active exclusive child, or with the child that `variable` remembers. */
+  private withChild(state: State, variable: Variable, work: (child: State | undefined) => void): void {
+    const { machine } = this;
+    const results = machine.cases(machine.read(variable.slot), state.children.length).map(([code, flow]) => {
+      machine.resume(flow);
+      work(code === 0 ? undefined : state.childByCode.get(code));
+      return machine.suspend();
+    });
+    machine.resume(...results);
+  }
+
+  /** AND, and OR-NO, OR-INT-FIRE, OR-FIRE and OR-EXT-FIRE-OUT. */
+  private executeChildren(state: State): void {
+    const { machine } = this;
+    const premises = machine.premises();
+    if (state.activeChild) {
+      return this.withChild(state, state.activeChild, (child) => {
+        this.firedIn = undefined;
+        if (child) this.executeState(child);
+        const below = ((this.firedIn as State | undefined)?.depth ?? NaN) - state.depth;
+        const rule = below > 0 ? 'OR-INT-FIRE' : below === 0 ? 'OR-FIRE' : below < 0 ? 'OR-EXT-FIRE-OUT' : 'OR-NO';
+        machine.conclude(machine.alive, rule, state.element, premises);
+      });
+    }
+    if (state.children.length === 0) return;
+    const region: Region = { owner: state, left: [] };
+    this.regions.push(region);
+    for (const child of state.children)
+      if (machine.alive) this.branch(this.isActive(child), () => this.executeState(child));
+    this.regions.pop();
+    machine.resume(...region.left);
+    machine.conclude(machine.alive, 'AND', state.element, premises);
+  }
+
+  /** Exits, transition actions, entries: in that order. */
+  private fire({ scope, actions, destination }: Firing): void {
+    const isEmpty = (): Scalar =>
+      scope.activeChild
+        ? eq(this.machine.read(scope.activeChild.slot), 0)
+        : all(scope.children.map((child) => not(this.isActive(child))));
+    this.exitChildren(scope);
+    for (const [action, onPath] of actions)
+      this.branch(onPath, () => this.run(action, () => and(this.isActive(scope), isEmpty())));
+    this.enterChildren(scope, destination);
+  }
+
+  private setActive(state: State, active: boolean): void {
+    const { flag, parent, code } = state;
+    this.fill(flag ?? (parent?.activeChild as Variable), [flag ? active : active ? code : 0]);
+  }
+
+  /** SD-INIT. */
+  private enter(state: State, target: State | undefined): void {
+    const { machine } = this;
+    const premises = machine.premises();
+    this.setActive(state, true);
+    // No child is active yet; saying so spares the symbolic machines the cases in which one is.
+    if (state.activeChild) this.fill(state.activeChild, [0]);
+    else for (const child of state.children) this.setActive(child, false);
+    machine.observe('entered', state.element, true);
+    this.run(state.activation);
+    this.run(state.entry, () => this.isActive(state));
+    this.enterChildren(state, target);
+    if (state.parent) machine.conclude(machine.alive, 'SD-INIT', state.element, premises);
+  }
+
+  /** AND-INIT, and OR-INIT-NO-STATE, OR-INIT-∅p and OR-INIT. */
+  private enterChildren(state: State, target: State | undefined): void {
+    const { machine } = this;
+    if (!machine.alive) return;
+    const premises = machine.premises();
+    const { activeChild, history, children } = state;
+    const next = childToward(state, target);
+    if (!activeChild) {
+      if (!next) this.takeDefault(state, () => undefined);
+      for (const child of children) {
+        if (!machine.alive) break;
+        this.branch(and(this.isActive(state), not(this.isActive(child))), () =>
+          this.enter(child, child === next ? target : undefined),
+        );
+      }
+      return machine.conclude(
+        machine.alive,
+        children.length > 0 ? 'AND-INIT' : 'OR-INIT-NO-STATE',
+        state.element,
+        premises,
+      );
+    }
+    const byDefault = (): void =>
+      this.takeDefault(state, () => {
+        if (children.length === 1) this.enter(children[0], undefined);
+        else this.fault('state-inconsistency', true, state.element);
+      });
+    // A broadcast from the entry action may have activated a child already.
+    this.branch(eq(machine.read(activeChild.slot), 0), () => {
+      if (next) this.enter(next, target);
+      else if (history) this.withChild(state, history, (child) => (child ? this.enter(child, undefined) : byDefault()));
+      else byDefault();
+    });
+    machine.conclude(machine.alive, next ? 'OR-INIT' : 'OR-INIT-∅p', state.element, premises);
+  }
+
+  private takeDefault(state: State, otherwise: () => void): void {
+    const { machine } = this;
+    if (state.defaults.length === 0) return otherwise();
+    const { firings, stopped } = this.search(state.defaults, state, () => this.isActive(state));
+    const entered: Flow[] = [];
+    for (const firing of firings) {
+      machine.resume(firing.flow);
+      const staysInside = firing.scope === state;
+      const reachesChild = staysInside && firing.destination !== state;
+      if (reachesChild) this.fire(firing);
+      else if (!staysInside) this.recursively(state, () => this.fire(firing));
+      (reachesChild ? entered : staysInside ? stopped : this.abandoned).push(machine.suspend());
+    }
+    machine.resume(...stopped);
+    if (machine.alive) otherwise();
+    machine.resume(...entered);
+  }
+
+  /** SD-EXIT. */
+  private exit(state: State): void {
+    const { machine } = this;
+    const premises = machine.premises();
+    this.exitChildren(state);
+    this.run(state.exit, () => this.isActive(state));
+    if (!machine.alive) return;
+    this.setActive(state, false);
+    if (state.parent?.history) this.fill(state.parent.history, [state.code]);
+    this.run(state.deactivation, () => this.isActive(state.parent as State));
+    machine.conclude(machine.alive, 'SD-EXIT', state.element, premises);
+  }
+
+  /** OR-EXIT and AND-EXIT. */
+  private exitChildren(state: State): void {
+    const { machine } = this;
+    if (state.children.length === 0 || !machine.alive) return;
+    const premises = machine.premises();
+    const { activeChild } = state;
+    if (activeChild)
+      this.withChild(state, activeChild, (child) => (child ? this.exit(child) : this.fill(activeChild, [0])));
+    else {
+      for (const child of state.children.toReversed()) {
+        if (machine.alive)
+          this.branch(
+            this.isActive(child),
+            () => this.exit(child),
+            () => this.setActive(child, false),
+          );
+      }
+    }
+    if (machine.premises() !== premises)
+      machine.conclude(machine.alive, activeChild ? 'OR-EXIT' : 'AND-EXIT', state.element, premises);
+  }
+}

@@ -1,0 +1,29 @@
+import type { Executable, Variable } from '../program/executable.js';
+import type { Scalar } from '../system/term.js';
+
+/** The roles whose values last from one step to the next. */
+const LASTING: ReadonlySet<Variable['role']> = new Set(['output', 'local', 'parameter', 'control', 'timer', 'memory']);
+
+export const isLasting = ({ role }: Variable): boolean => LASTING.has(role);
+
+/** The name by which systems, runs and input files know a cell. */
+export const cellName = (variable: Variable, offset: number): string => variable.name + variable.cells[offset].suffix;
+
+/** The name of the input that gives a step's event. */
+export const EVENT_INPUT = '(event)';
+
+/** The events that can wake the chart, ascending; 0 is a tick. */
+export function wakeUpCodes({ events }: Executable): number[] {
+  const codesOf = (kind: string): number[] => events.filter(({ scope }) => scope === kind).map(({ code }) => code);
+  return [...(codesOf('input').length > 0 ? codesOf('input') : [0]), ...codesOf('undeclared')];
+}
+
+/** A store in which each cell has the value that `valueOf` gives it. */
+export function newStore(chart: Executable, valueOf: (variable: Variable, offset: number) => Scalar): Scalar[] {
+  const slots = new Array<Scalar>(chart.slotCount);
+  for (const variable of chart.variables) {
+    for (let offset = 0; offset < variable.cells.length; offset++)
+      slots[variable.slot + offset] = valueOf(variable, offset);
+  }
+  return slots;
+}
