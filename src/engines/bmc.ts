@@ -1,0 +1,141 @@
+import { setImmediate } from 'node:timers/promises';
+import { times } from '../support/collections.js';
+import { SystemStepper } from '../system/interpret.js';
+import type { Constant } from '../system/operators.js';
+import { conjunction, disjunction, SmtEncoder } from '../system/smt.js';
+import type { Run } from '../system/system.js';
+import type { Leaf } from '../system/term.js';
+import { Unrolling } from '../system/unroll.js';
+import type { Board, Task } from './board.js';
+import { type Solver, SolverStopped } from './solver.js';
+
+/** The solver holds several times the size of what it is sent. */
+const MOST_TEXT = 48 * 2 ** 20;
+
+const NO_REPLAY =
+  'the solver found a run over the reals, or with free results of maths functions, that IEEE arithmetic does not follow';
+
+/** Incremental bounded model checking. A depth at which the step's ranges rule a goal out costs no solver call. */
+export class BoundedCheck {
+  private readonly encoder: SmtEncoder;
+  private readonly unrolling: Unrolling;
+  private unsent = '';
+  private written = 0;
+  private questions = 0;
+  /** Positions among the task's goals that are still worth asking about. */
+  private active: number[];
+
+  constructor(
+    private readonly board: Board,
+    private readonly task: Task,
+    private readonly solver: Solver,
+    private readonly stillWanted: () => boolean,
+  ) {
+    this.encoder = new SmtEncoder(task.system);
+    this.unrolling = new Unrolling(this.encoder);
+    this.active = [...task.goals.keys()];
+  }
+
+  async run(): Promise<void> {
+    const { board, task, unrolling } = this;
+    for (let pause = performance.now(); unrolling.depth < board.maxDepth && this.stillWanted();) {
+      this.active = this.active.filter((position) => board.isOpen(task.goals[position]));
+      if (this.active.length === 0) return;
+      const ranges = unrolling.extend();
+      const text = this.encoder.flush();
+      this.unsent += text;
+      if ((this.written += text.length) > MOST_TEXT) throw new SolverStopped('the unrolling reached its memory cap');
+      const possible = this.active.filter(
+        (position) =>
+          ranges(task.system.goals[position]).hi > 0 && board.depthOf(task.goals[position]) < unrolling.depth,
+      );
+      if (!(await this.decide(possible))) return;
+      for (const position of this.active) board.bound(task.goals[position], 'bmc', unrolling.depth, true);
+      if (performance.now() - pause > 5) {
+        await setImmediate();
+        pause = performance.now();
+      }
+    }
+  }
+
+  private ask(formula: string, mostTries?: number): ReturnType<Solver['check']> {
+    const name = `ask.${this.questions++}`;
+    const commands = `${this.unsent}${this.encoder.flush()}(declare-const ${name} Bool)(assert (=> ${name} ${formula}))`;
+    this.unsent = '';
+    return this.solver.check(commands, [name], this.stillWanted, mostTries);
+  }
+
+  /** Settles which goals can hold in the last step; false if the solver cannot tell. */
+  private async decide(positions: number[]): Promise<boolean> {
+    const { board, task, encoder } = this;
+    const step = this.unrolling.depth - 1;
+    for (
+      let left = positions;
+      (left = left.filter((position) => board.isOpen(task.goals[position]) && this.active.includes(position))).length >
+      0;
+    ) {
+      const formulas = encoder.formulas(
+        left.map((position) => task.system.goals[position]),
+        step,
+      );
+      const answer = await this.ask(disjunction(formulas));
+      if (answer === 'unknown') return false;
+      if (answer === 'unsat') {
+        encoder.assert(`(not ${disjunction(formulas)})`);
+        break;
+      }
+      const claimed = (await this.solver.values(formulas)).indexOf(true);
+      if (await this.acceptModel()) continue;
+      // The solver likes values on a guard's very edge, which rounding then tips over. Round ones seldom do.
+      if (
+        (await this.ask(conjunction([formulas[claimed], ...this.roundInputs()]), 3)) === 'sat' &&
+        (await this.acceptModel())
+      )
+        continue;
+      board.doubt(task.goals[left[claimed]], NO_REPLAY);
+      this.active = this.active.filter((position) => position !== left[claimed]);
+    }
+    return true;
+  }
+
+  private unknowns(): [Leaf, number][][] {
+    const { state, inputs } = this.task.system;
+    const free = state.filter(({ initial }) => initial === undefined).map(({ leaf }): [Leaf, number] => [leaf, 0]);
+    return [free, ...times(this.unrolling.depth, (step) => inputs.map((leaf): [Leaf, number] => [leaf, step]))];
+  }
+
+  private roundInputs(): string[] {
+    const floats = this.unknowns()
+      .flat()
+      .filter(([leaf]) => !leaf.range.whole);
+    return floats.map(([leaf, step]) => `(is_int (* 4.0 ${this.encoder.symbol(leaf, step)}))`);
+  }
+
+  /** Runs the solver's inputs in IEEE arithmetic, and posts the goals that they really reach. */
+  private async acceptModel(): Promise<boolean> {
+    const { board, task } = this;
+    const unknowns = this.unknowns();
+    const values = (
+      await this.solver.values(unknowns.flat().map(([leaf, step]) => this.encoder.symbol(leaf, step)))
+    ).reverse();
+    const stored = ({ domain }: Leaf, value: Constant): Constant => {
+      if (domain.sort !== 'real') return value;
+      const within = Math.max(Number(domain.min ?? -Infinity), Math.min(Number(domain.max ?? Infinity), Number(value)));
+      return domain.single ? Math.fround(within) : within;
+    };
+    const [initial, ...steps] = unknowns.map(
+      (group) => new Map(group.map(([leaf]) => [leaf.name, stored(leaf, values.pop() as Constant)])),
+    );
+    const stepper = new SystemStepper(task.system, initial);
+    let progress = false;
+    for (let length = 1; length <= steps.length && stepper.step(steps[length - 1]); length++) {
+      for (const [position, goal] of task.goals.entries()) {
+        if (stepper.valueOf(task.system.goals[position]) !== true) continue;
+        const run: Run = { initial, steps: steps.slice(0, length) };
+        progress ||= board.isOpen(goal);
+        board.reach(goal, 'bmc', () => run);
+      }
+    }
+    return progress;
+  }
+}

@@ -1,0 +1,72 @@
+import { times, unique } from '../support/collections.js';
+import type { Range } from '../system/range.js';
+import { boundsOn, conjunction, disjunction, SmtEncoder } from '../system/smt.js';
+import type { System } from '../system/system.js';
+import type { Leaf } from '../system/term.js';
+import { rebuild, termsUnder } from '../system/traverse.js';
+import type { Board } from './board.js';
+
+/**
+ * Writes the board's proofs as one k-induction over the system as it was before any simplification by ranges, so that
+ * the ranges are checked too. The script is unsatisfiable exactly if the proof is right.
+ */
+export function writeCertificate(system: System, ranges: ReadonlyMap<string, Range>, board: Board): string | undefined {
+  const proved = board.outcomes.flatMap((outcome, goal) =>
+    outcome.status === 'unreachable' ? [{ ...outcome, goal }] : [],
+  );
+  const proofs = unique(proved.map(({ proof }) => proof));
+  const found = proofs.map((proof) => proof.lemmas());
+  if (proved.length === 0 || found.includes(undefined)) return undefined;
+  const original = new Map(system.state.map(({ leaf }) => [leaf.name, leaf]));
+  const simplified = [...board.lemmas, ...found.flatMap((lemmas) => lemmas ?? [])];
+  const lemmas = simplified.map(
+    rebuild(termsUnder(simplified), (term) => (term.op === 'leaf' ? original.get(term.name) : undefined)),
+  );
+  const invariants = proofs.flatMap(({ solverInvariant }) => solverInvariant ?? []);
+  const goals = proved.map(({ goal }) => system.goals[goal]);
+  const k = Math.max(...proofs.map((proof) => proof.k));
+
+  const encoder = new SmtEncoder(system);
+  invariants.forEach(({ definition }, index) => encoder.command(`(define-fun invariant.${index} ${definition})`));
+  const stateIsGood = (step: number): string =>
+    conjunction([
+      ...system.state.flatMap(({ leaf }) => boundsOn(encoder.symbol(leaf, step), leaf, ranges.get(leaf.name))),
+      ...encoder.formulas(lemmas, step),
+      ...invariants.map(
+        ({ args }, index) =>
+          `(invariant.${index} ${args.map(({ name }) => encoder.symbol(original.get(name) as Leaf, step)).join(' ')})`,
+      ),
+    ]);
+  const declared = times(k + 2, (step) => encoder.declareState(step));
+  const admitted = times(k + 1, (step) =>
+    conjunction([
+      encoder.declareLeaves(system.inputs, step),
+      encoder.formula(system.constraint, step),
+      encoder.transition(step),
+    ]),
+  );
+  const fails = times(k + 1, (step) =>
+    disjunction([...encoder.formulas(goals, step), `(not ${stateIsGood(step + 1)})`]),
+  );
+  const start = conjunction([declared[0], encoder.initial()]);
+  const base = disjunction([
+    `(not ${stateIsGood(0)})`,
+    ...times(k, (step) => conjunction([...admitted.slice(0, step + 1), fails[step]])),
+  ]);
+  const induction = conjunction([
+    stateIsGood(0),
+    ...admitted,
+    ...fails.slice(0, k).map((failure) => `(not ${failure})`),
+    fails[k],
+  ]);
+  return [
+    `; An inductive proof (k = ${k}). It is right exactly if this script is unsat.`,
+    '(set-logic ALL)',
+    encoder.flush(),
+    `(define-fun base-case-fails () Bool (and ${start} ${base}))`,
+    `(define-fun inductive-step-fails () Bool ${induction})`,
+    '(assert (or base-case-fails inductive-step-fails))',
+    '(check-sat)',
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,106 @@
+import { sum } from '../support/collections.js';
+import { compileStep, fitsDoubles, initialVector } from '../system/step-function.js';
+import { plainestValue, type Run, type System, termsOf } from '../system/system.js';
+import { representable, type Stretch, toRun } from './partition.js';
+
+/** How many terms may be evaluated for one run. */
+const EFFORT = 25_000_000;
+
+function joined(stretches: readonly Stretch[]): Stretch[] {
+  const result: Stretch[] = [];
+  for (const { inputs, count } of stretches) {
+    const last = result.at(-1);
+    if (last?.inputs.every((value, at) => value === inputs[at])) last.count += count;
+    else if (count > 0) result.push({ inputs, count });
+  }
+  return result;
+}
+
+/** Makes a run to the system's only goal shorter, and its inputs plainer and steadier. */
+export function shrink(system: System, run: Run): Run {
+  if (!fitsDoubles(system)) return run;
+  const step = compileStep(system);
+  const cost = termsOf(system).length + 10;
+  const plainest = system.inputs.map(({ domain }) => Number(plainestValue(domain)));
+  const vectors = new Map<Run['steps'][number], Float64Array>();
+  for (const given of new Set(run.steps)) {
+    vectors.set(
+      given,
+      Float64Array.from(system.inputs, ({ name }, at) => Number(given.get(name) ?? plainest[at])),
+    );
+  }
+  let best = joined(run.steps.map((given) => ({ inputs: vectors.get(given) as Float64Array, count: 1 })));
+  let start = initialVector(system, run.initial);
+  let effort = EFFORT;
+
+  /** Keeps the candidate, cut where the goal first holds, if it still gets there. */
+  const attempt = (candidate: Stretch[], from = start): boolean => {
+    let [state, next] = [from.slice(), from.slice()];
+    const goal = new Uint8Array(1);
+    effort -= 200 + 20 * candidate.length;
+    for (const [index, { inputs, count }] of candidate.entries()) {
+      for (let done = 1; done <= count; done++, effort -= cost) {
+        if (!step(state, inputs, next, goal)) return false;
+        if (goal[0]) {
+          [best, start] = [joined([...candidate.slice(0, index), { inputs, count: done }]), from];
+          return true;
+        }
+        const before = state;
+        state = next;
+        next = before;
+      }
+    }
+    return false;
+  };
+  const withInput = (stretch: Stretch, at: number, value: number): Stretch => ({
+    ...stretch,
+    inputs: stretch.inputs.with(at, value),
+  });
+  const size = (): number => sum(best.map(({ count }) => count + 1));
+
+  if (!attempt(best)) return run;
+  for (let before = Infinity; size() < before && effort > EFFORT / 3;) {
+    before = size();
+    for (let span = best.length >> 1 || 1; span >= 1; span >>= 1) {
+      for (
+        let index = best.length - span;
+        index >= 0 && effort > EFFORT / 3;
+        index = Math.min(index, best.length) - span
+      ) {
+        attempt(best.toSpliced(index, span));
+      }
+    }
+    // Holding one stretch's inputs through its neighbour's time keeps timers running, with one change fewer.
+    for (let index = best.length - 1; index > 0 && effort > EFFORT / 3; index = Math.min(index, best.length) - 1) {
+      const [a, b] = [best[index - 1], best[index]];
+      [b, a].some(({ inputs }) => attempt(best.toSpliced(index - 1, 2, { inputs, count: a.count + b.count })));
+    }
+    for (let index = 0; index < best.length; index++) {
+      for (let cut = best[index].count >> 1; cut >= 1 && effort > EFFORT / 3;) {
+        const count = (best[index]?.count ?? 0) - cut;
+        if (count < 1 || !attempt(best.with(index, { ...best[index], count }))) cut >>= 1;
+      }
+    }
+  }
+  for (const [at, leaf] of system.inputs.entries()) {
+    const steady = (value: number): boolean =>
+      effort > 0 && attempt(best.map((stretch) => withInput(stretch, at, value)));
+    if (best.every(({ inputs }) => inputs[at] === plainest[at]) || steady(plainest[at])) continue;
+    steady(best[best.length - 1].inputs[at]);
+    for (let index = 0; index < best.length && effort > 0; index++) {
+      const value = best[index].inputs[at];
+      const simpler = [
+        best[index - 1]?.inputs[at] ?? plainest[at],
+        ...[1, 10, 1000].map((scale) => Math.round(value * scale) / scale),
+      ];
+      simpler.some(
+        (x) =>
+          x === value || (representable(leaf, x) === x && attempt(best.with(index, withInput(best[index], at, x)))),
+      );
+    }
+  }
+  for (const [at, { leaf, initial }] of system.state.entries()) {
+    if (initial === undefined && effort > 0) attempt(best, start.with(at, Number(plainestValue(leaf.domain))));
+  }
+  return toRun(system, start, best);
+}

@@ -1,0 +1,186 @@
+import { Random } from '../support/random.js';
+import { compileStep, initialVector, type StepFunction } from '../system/step-function.js';
+import { termsOf } from '../system/system.js';
+import type { Board, Task } from './board.js';
+import type { Searcher } from './explicit.js';
+import { type Stretch, toRun } from './partition.js';
+import { Sampler } from './sampler.js';
+
+/** A run, as its last stretch and the run before that. */
+interface History {
+  before: History | undefined;
+  stretch: Stretch;
+  start: Float64Array;
+  length: number;
+}
+
+/** A kind of state that has been seen, with the shortest run known to one. */
+interface Landmark {
+  state: Float64Array;
+  history: History;
+  visits: number;
+}
+
+const LANDMARK_BYTES = 32 * 2 ** 20;
+
+/**
+ * Guided simulation. It holds inputs steady, which is what lets timers run out, and starts again from the kinds of
+ * state that it has explored least.
+ */
+export class GuidedSimulation implements Searcher {
+  finished = false;
+  /** Sees each state reached. */
+  onState: ((state: Float64Array) => void) | undefined;
+  private readonly step: StepFunction;
+  private readonly cost: number;
+  private readonly random: Random;
+  private readonly sampler: Sampler;
+  private readonly landmarks = new Map<number, Landmark>();
+  private readonly pool: Landmark[] = [];
+  /** 1 for a variable whose value counts, 2 for one whose magnitude does, 0 for a timer. */
+  private readonly weights: Uint8Array;
+  private readonly goals: Uint8Array;
+  private readonly longestTimer: number;
+  private unseen: number[];
+  private state: Float64Array;
+  private spare: Float64Array;
+  private history: History;
+  private stepsLeft = 0;
+  private stretchesLeft = 0;
+  private stepsTaken = 0;
+  private lastKind = 0;
+
+  constructor(
+    private readonly board: Board,
+    private readonly task: Task,
+    seed = 1,
+  ) {
+    const { system } = task;
+    this.step = compileStep(system);
+    this.cost = termsOf(system).length + 40;
+    this.random = new Random(seed);
+    this.sampler = new Sampler(system, this.random);
+    this.weights = Uint8Array.from(system.state, ({ role, leaf }) =>
+      role === 'timer' ? 0 : role === 'control' || leaf.domain.values ? 1 : 2,
+    );
+    this.goals = new Uint8Array(system.goals.length);
+    this.unseen = [...task.goals.keys()];
+    const limits = system.state
+      .filter(({ role, leaf }) => role === 'timer' && leaf.range.hi <= board.maxDepth)
+      .map(({ leaf }) => leaf.range.hi);
+    this.longestTimer = limits.reduce((a, b) => Math.max(a, b), 8);
+    this.state = initialVector(system);
+    this.spare = this.state.slice();
+    this.history = this.emptyHistory();
+  }
+
+  private emptyHistory(): History {
+    return {
+      before: undefined,
+      stretch: { inputs: this.sampler.plainest(), count: 0 },
+      start: this.state.slice(),
+      length: 0,
+    };
+  }
+
+  private kindOf(state: Float64Array): number {
+    let hash = 0;
+    for (let at = 0; at < state.length; at++) {
+      const weight = this.weights[at];
+      if (weight === 0) continue;
+      const value = state[at];
+      const size = weight === 1 ? value : value < 0 ? Math.clz32(-value) + 33 : Math.clz32(value);
+      hash = Math.imul(hash ^ size, 0x9e3779b1) ^ (hash >>> 15);
+    }
+    return hash >> 1;
+  }
+
+  private startEpisode(): void {
+    const { random, pool } = this;
+    this.stretchesLeft = 1 + random.below(random.next() < 0.3 ? 60 : 8);
+    if (pool.length === 0 || random.next() < 0.15) {
+      this.state = this.sampler.start(initialVector(this.task.system));
+      this.history = this.emptyHistory();
+      return;
+    }
+    const recent = pool[pool.length - 1 - random.below(Math.min(pool.length, 8))];
+    const landmark = [recent, random.pick(pool), random.pick(pool)].reduce((a, b) => (b.visits < a.visits ? b : a));
+    landmark.visits++;
+    this.state.set(landmark.state);
+    this.history = landmark.history;
+  }
+
+  private startStretch(): void {
+    const { random } = this;
+    if (this.stretchesLeft-- <= 0 || this.history.length >= this.board.maxDepth) this.startEpisode();
+    const { history } = this;
+    const how = random.next();
+    const horizon = Math.max(2 * this.longestTimer, this.stepsTaken / 16);
+    const hold =
+      how < 0.6
+        ? 1
+        : how < 0.75
+          ? 2 + random.below(4)
+          : how < 0.9
+            ? Math.ceil(horizon ** random.next())
+            : this.longestTimer + 3;
+    this.stepsLeft = Math.min(hold, this.board.maxDepth - history.length);
+    const stretch = { inputs: this.sampler.next(history.stretch.inputs, this.state), count: 0 };
+    this.history = { before: history, stretch, start: history.start, length: history.length };
+  }
+
+  /** The run so far, safe from the steps still to come. */
+  private frozen(): History {
+    return { ...this.history, stretch: { ...this.history.stretch } };
+  }
+
+  private remember(kind: number): void {
+    const known = this.landmarks.get(kind);
+    if (known && known.history.length <= this.history.length) return;
+    if (known) Object.assign(known, { state: this.state.slice(), history: this.frozen() });
+    else if (this.pool.length * (8 * (this.state.length + this.sampler.inputs.length) + 800) < LANDMARK_BYTES) {
+      this.pool.push({ state: this.state.slice(), history: this.frozen(), visits: 0 });
+      this.landmarks.set(kind, this.pool[this.pool.length - 1]);
+    }
+  }
+
+  private see(position: number): void {
+    const last = this.frozen();
+    this.unseen = this.unseen.filter((other) => other !== position);
+    this.board.reach(this.task.goals[position], 'simulation', () => {
+      const stretches: Stretch[] = [];
+      for (let part: History | undefined = last; part; part = part.before) stretches.push(part.stretch);
+      return toRun(this.task.system, last.start, stretches.reverse());
+    });
+  }
+
+  run(work: number): void {
+    const { goals, task, onState } = this;
+    this.unseen = this.unseen.filter((position) => this.board.isOpen(task.goals[position]));
+    for (let left = work; left > 0 && !this.finished; left -= this.cost) {
+      if (this.stepsLeft-- <= 0) {
+        this.startStretch();
+        left -= 300 + 30 * this.sampler.inputs.length;
+        continue;
+      }
+      const { state, spare: next, history } = this;
+      if (!this.step(state, history.stretch.inputs, next, goals)) {
+        this.stepsLeft = 0;
+        continue;
+      }
+      this.state = next;
+      this.spare = state;
+      history.stretch.count++;
+      history.length++;
+      this.stepsTaken++;
+      for (const position of this.unseen) if (goals[position] !== 0) this.see(position);
+      onState?.(next);
+      const kind = this.kindOf(next);
+      if (kind !== this.lastKind) this.remember((this.lastKind = kind));
+      let at = 0;
+      while (at < next.length && next[at] === state[at]) at++;
+      if (at === next.length) this.stepsLeft = 0;
+      this.finished = this.unseen.length === 0 && !onState;
+    }
+  }
+}

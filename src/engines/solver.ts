@@ -1,0 +1,148 @@
+import { Worker } from 'node:worker_threads';
+import { type Constant, normalize } from '../system/operators.js';
+import { parseSExpressions, type SExpression } from '../system/s-expression.js';
+import type { Request } from './z3-worker.js';
+
+/** The solver was stopped, or ran out of memory. It ends an engine, and is no one's bug. */
+export class SolverStopped extends Error {}
+
+/** One Z3, in a thread of its own so that it can be stopped at any moment. It answers in the order it is asked. */
+class Z3Thread {
+  private readonly worker = new Worker(new URL('./z3-worker.js', import.meta.url), {
+    stdout: true,
+    stderr: true,
+    execArgv: [],
+  });
+  private readonly waiting: { resolve(reply: string): void; reject(error: Error): void }[] = [];
+  failure: SolverStopped | undefined;
+
+  constructor() {
+    this.worker.on('message', (reply: string) => {
+      this.waiting.shift()?.resolve(reply);
+      if (this.idle) this.worker.unref();
+    });
+    this.worker.on('error', (error) => this.stop(`the solver failed: ${error.message ?? error}`));
+    this.worker.on('exit', () => this.stop('the solver ended'));
+    this.worker.unref();
+  }
+
+  get idle(): boolean {
+    return this.waiting.length === 0 && !this.failure;
+  }
+
+  ask(request: Request): Promise<string> {
+    if (this.failure) return Promise.reject(this.failure);
+    this.worker.ref();
+    this.worker.postMessage(request);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  }
+
+  end(session: number): void {
+    this.worker.postMessage({ session });
+  }
+
+  stop(reason: string): void {
+    this.failure ??= new SolverStopped(reason);
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
+    void this.worker.terminate();
+  }
+}
+
+/** Threads left over from earlier questions; loading Z3 takes longer than most checks. */
+const spareThreads: Z3Thread[] = [];
+let sessions = 0;
+
+/** Lends engines their solver sessions, over at most `jobs` threads, each started only when it is first asked. */
+export class SolverPool {
+  private readonly threads = new Map<number, Z3Thread>();
+  private readonly open = new Set<Solver>();
+  private closed = false;
+
+  constructor(private readonly jobs: number) {}
+
+  /** Sessions in the same lane take turns. */
+  session(lane: number): Solver {
+    const solver: Solver = new Solver(() => {
+      if (this.closed) throw new SolverStopped('stopped');
+      const key = lane % this.jobs;
+      if (this.threads.get(key)?.failure || !this.threads.has(key))
+        this.threads.set(key, spareThreads.pop() ?? new Z3Thread());
+      this.open.add(solver);
+      return this.threads.get(key) as Z3Thread;
+    });
+    return solver;
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const solver of this.open) solver.close();
+    for (const thread of this.threads.values()) {
+      if (thread.idle && spareThreads.length < 2) spareThreads.push(thread);
+      else thread.stop('stopped');
+    }
+    this.threads.clear();
+  }
+}
+
+export type Answer = 'sat' | 'unsat' | 'unknown';
+
+/** The solver's own measure of work for a first try; a tenth of a second or so. */
+const FIRST_EFFORT = 400_000;
+
+/** An incremental SMT-LIB session: the one way in which engines meet a solver. */
+export class Solver {
+  private readonly id = ++sessions;
+  private thread: Z3Thread | undefined;
+  private closed = false;
+
+  constructor(private readonly acquire: () => Z3Thread) {}
+
+  async send(text: string): Promise<string> {
+    if (this.closed) throw new SolverStopped('stopped');
+    const reply = await (this.thread ??= this.acquire()).ask({ session: this.id, text });
+    if (/out of memory|max\. memory/.test(reply)) throw new SolverStopped('the solver ran out of memory');
+    if (/^\(error "(?!.*(resource limit|canceled))/m.test(reply))
+      throw new Error(`the solver rejected our input: ${reply.slice(0, 300)}`);
+    return reply;
+  }
+
+  /** Sends commands and then checks, in tries of growing effort so that other sessions get their turn. */
+  async check(
+    commands: string,
+    assumptions: readonly string[],
+    stillWanted: () => boolean,
+    mostTries = Infinity,
+  ): Promise<Answer> {
+    const question = assumptions.length > 0 ? `(check-sat-assuming (${assumptions.join(' ')}))` : '(check-sat)';
+    for (let tries = 0, effort = FIRST_EFFORT; tries < mostTries; tries++, effort = Math.min(3 * effort, 2 ** 31)) {
+      const reply = await this.send(
+        `${tries === 0 ? commands : ''}(set-option :rlimit ${effort})${question}(set-option :rlimit 0)(get-info :reason-unknown)`,
+      );
+      const answer = /^(sat|unsat)$/m.exec(reply)?.[1];
+      if (answer) return answer as Answer;
+      if (!/resource|canceled/.test(reply) || !stillWanted()) break;
+    }
+    return 'unknown';
+  }
+
+  /** The model's values for these formulas. A fraction is rounded to a double. */
+  async values(formulas: readonly string[]): Promise<Constant[]> {
+    if (formulas.length === 0) return [];
+    const reply = await this.send(
+      `(set-option :pp.decimal true)(set-option :pp.decimal_precision 30)(get-value (${formulas.join(' ')}))`,
+    );
+    return (parseSExpressions(reply)[0] as SExpression[][]).map(([, value]) => toConstant(value));
+  }
+
+  close(): void {
+    if (!this.closed) this.thread?.end(this.id);
+    this.closed = true;
+  }
+}
+
+function toConstant(value: SExpression): Constant {
+  if (value === 'true' || value === 'false') return value === 'true';
+  if (typeof value === 'string') return /^\d+$/.test(value) ? normalize(BigInt(value)) : parseFloat(value);
+  const [a, b] = value.slice(1).map(toConstant);
+  return value[0] === '/' ? Number(a) / Number(b) : typeof a === 'bigint' ? -a : 0 - Number(a);
+}

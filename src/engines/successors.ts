@@ -1,0 +1,186 @@
+import { product } from '../support/collections.js';
+import { type Constant, OPERATORS } from '../system/operators.js';
+import { compileStep } from '../system/step-function.js';
+import { type System, termsOf } from '../system/system.js';
+import { isTerm, type Scalar, type Term } from '../system/term.js';
+import { type Choices, dependents } from './partition.js';
+
+/** Lists the steps out of a state, one at a time. Each fills `inputs`, `next` and `goals`. */
+export abstract class Successors {
+  readonly inputs: Float64Array;
+  readonly next: Float64Array;
+  readonly goals: Uint8Array;
+  /** Terms evaluated so far. */
+  work = 0;
+
+  constructor(system: System) {
+    this.inputs = new Float64Array(system.inputs.length);
+    this.next = new Float64Array(system.state.length);
+    this.goals = new Uint8Array(system.goals.length);
+  }
+
+  abstract start(state: Float64Array): void;
+  /** Moves to the next combination of inputs: `end` after the last, and `excluded` if the constraint rules it out. */
+  abstract advance(): 'step' | 'excluded' | 'end';
+
+  static for(system: System, choices: Choices[]): Successors {
+    const few = product(choices.map(({ values }) => values.length)) <= 48;
+    return few ? new AllCombinations(system, choices) : new DemandedCombinations(system, choices);
+  }
+}
+
+class AllCombinations extends Successors {
+  private readonly step;
+  private readonly cost: number;
+  private readonly total: number;
+  private state: Float64Array = new Float64Array();
+  private combination = 0;
+
+  constructor(
+    system: System,
+    private readonly choices: Choices[],
+  ) {
+    super(system);
+    this.step = compileStep(system);
+    this.cost = termsOf(system).length + 40;
+    this.total = product(choices.map(({ values }) => values.length));
+  }
+
+  start(state: Float64Array): void {
+    this.state = state;
+    this.combination = 0;
+  }
+
+  advance(): 'step' | 'excluded' | 'end' {
+    if (this.combination === this.total) return 'end';
+    let rest = this.combination++;
+    for (let index = 0; index < this.choices.length; index++) {
+      const { values } = this.choices[index];
+      this.inputs[index] = values[rest % values.length];
+      rest = Math.floor(rest / values.length);
+    }
+    this.work += this.cost;
+    return this.step(this.state, this.inputs, this.next, this.goals) ? 'step' : 'excluded';
+  }
+}
+
+const KNOWN = 2 ** 30;
+
+interface Operation {
+  op: Term['op'];
+  at: number;
+  args: [number, number, number];
+  compute: (a: Constant, b: Constant, c: Constant) => Constant;
+}
+
+/**
+ * Branches only on inputs that the step turns out to need, by evaluating with some still unknown. A chart that reads
+ * one of 24 inputs in each state then has 2 successors, not 2^24.
+ */
+class DemandedCombinations extends Successors {
+  private readonly values: Constant[] = [0];
+  /** For each value, an input that it waits for, or KNOWN. */
+  private readonly waitsFor: number[] = [KNOWN];
+  private readonly ofState: Operation[] = [];
+  private readonly ofInputs: Operation[] = [];
+  private readonly stateAt: number[];
+  private readonly inputAt: number[];
+  /** The next state, the goals and the constraint. */
+  private readonly resultAt: number[];
+  private decisions: { input: number; choice: number }[] = [];
+  private started = false;
+
+  constructor(
+    private readonly system: System,
+    private readonly choices: Choices[],
+  ) {
+    super(system);
+    const terms = termsOf(system);
+    const positions = new Map<Scalar, number>();
+    const place = (value: Scalar): number => {
+      if (!positions.has(value)) {
+        positions.set(value, this.values.push(isTerm(value) ? 0 : value) - 1);
+        this.waitsFor.push(KNOWN);
+      }
+      return positions.get(value) as number;
+    };
+    const varying = dependents(terms, system.inputs);
+    for (const term of terms) {
+      if (term.op === 'leaf') continue;
+      const [a, b = 0, c = 0] = term.args.map(place);
+      (varying.has(term) ? this.ofInputs : this.ofState).push({
+        op: term.op,
+        at: place(term),
+        args: [a, b, c],
+        compute: OPERATORS[term.op],
+      });
+    }
+    this.stateAt = system.state.map(({ leaf }) => place(leaf));
+    this.inputAt = system.inputs.map(place);
+    this.resultAt = [...system.state.map(({ next }) => next), ...system.goals, system.constraint].map(place);
+  }
+
+  start(state: Float64Array): void {
+    this.stateAt.forEach(
+      (at, index) => (this.values[at] = this.system.state[index].leaf.boolean ? state[index] !== 0 : state[index]),
+    );
+    this.inputAt.forEach((_, input) => this.assign(input, undefined));
+    this.evaluate(this.ofState);
+    [this.decisions, this.started] = [[], false];
+  }
+
+  private assign(input: number, choice: number | undefined): void {
+    const { leaf, values } = this.choices[input];
+    const at = this.inputAt[input];
+    this.inputs[input] = values[choice ?? 0];
+    this.values[at] = leaf.boolean ? this.inputs[input] !== 0 : this.inputs[input];
+    this.waitsFor[at] = choice === undefined && values.length > 1 ? input : KNOWN;
+  }
+
+  private evaluate(operations: readonly Operation[]): void {
+    const { values, waitsFor } = this;
+    this.work += 5 * operations.length + 40;
+    for (const { op, at, args, compute } of operations) {
+      const a = args[0];
+      const b = args[1];
+      let source = -1;
+      if (op === 'ite') source = waitsFor[a] === KNOWN ? (values[a] ? b : args[2]) : a;
+      else if (op === 'and' || op === 'or') {
+        const deciding = op === 'or';
+        if (waitsFor[a] === KNOWN) source = values[a] === deciding ? a : b;
+        else if (waitsFor[b] === KNOWN) source = values[b] === deciding ? b : a;
+      }
+      if (source >= 0) {
+        values[at] = values[source];
+        waitsFor[at] = waitsFor[source];
+      } else if ((waitsFor[at] = Math.min(waitsFor[a], waitsFor[b])) === KNOWN)
+        values[at] = compute(values[a], values[b], 0);
+    }
+  }
+
+  advance(): 'step' | 'excluded' | 'end' {
+    const { decisions, resultAt, values, waitsFor } = this;
+    while (this.started) {
+      const last = decisions.at(-1);
+      if (!last) return 'end';
+      const exhausted = ++last.choice === this.choices[last.input].values.length;
+      this.assign(last.input, exhausted ? undefined : last.choice);
+      if (!exhausted) break;
+      decisions.pop();
+    }
+    this.started = true;
+    const constraint = resultAt[resultAt.length - 1];
+    for (;;) {
+      this.evaluate(this.ofInputs);
+      if (waitsFor[constraint] === KNOWN && !values[constraint]) return 'excluded';
+      const input = resultAt.reduce((first, at) => Math.min(first, waitsFor[at]), KNOWN);
+      if (input === KNOWN) break;
+      decisions.push({ input, choice: 0 });
+      this.assign(input, 0);
+    }
+    for (let index = 0; index < this.next.length; index++) this.next[index] = Number(values[resultAt[index]]) + 0;
+    for (let index = 0; index < this.goals.length; index++)
+      this.goals[index] = Number(values[resultAt[this.next.length + index]]);
+    return 'step';
+  }
+}
