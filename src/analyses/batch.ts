@@ -1,0 +1,67 @@
+import { ChartcheckError } from '../support/errors.js';
+import type { Config } from './config.js';
+import {
+  expandFiles,
+  matchingCharts,
+  missingChart,
+  openSource,
+  type Shard,
+  type Source,
+  type SourceChart,
+} from './source.js';
+
+/** A file that could not be read, or a chart that could not be analysed. */
+export interface Failure {
+  file: string;
+  chart?: string;
+  code: string;
+  message: string;
+}
+
+export interface BatchOptions {
+  include?: string[];
+  /** Take only this part of the files, so that several machines can share them. */
+  shard?: Shard;
+  signal?: AbortSignal;
+}
+
+export interface Batch {
+  errors: Failure[];
+  warnings: string[];
+  /** The models that were read but have no chart. */
+  empty: Source[];
+}
+
+/** Visits every chart of every file. A bad file or chart is recorded, and does not stop the others. */
+export async function forEachChart(
+  names: string | readonly string[],
+  options: BatchOptions,
+  { chart: wanted }: Config,
+  visit: (source: Source, chart: SourceChart) => Promise<void> | void,
+): Promise<Batch> {
+  const batch: Batch = { errors: [], warnings: [], empty: [] };
+  const attempt = async (place: { file: string; chart?: string }, work: () => Promise<void> | void): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      if (!(error instanceof ChartcheckError)) throw error;
+      batch.errors.push({ ...place, code: error.code, message: error.message });
+    }
+  };
+  const unmatched: Source[] = [];
+  const files = await expandFiles(names, options.shard);
+  for (const file of files) {
+    await attempt({ file }, async () => {
+      if (options.signal?.aborted)
+        throw new ChartcheckError('interrupted', `${file}: not checked, because the run was interrupted`);
+      const source = await openSource(file, options.include);
+      const charts = matchingCharts(source, wanted);
+      batch.warnings.push(...source.libraryWarnings, ...source.warnings);
+      if (charts.length === 0) (wanted === undefined ? batch.empty : unmatched).push(source);
+      for (const chart of charts) await attempt({ file, chart: chart.path }, () => visit(source, chart));
+    });
+  }
+  if (unmatched.length > 0 && unmatched.length === files.length && !options.shard)
+    throw missingChart(unmatched[0], wanted);
+  return batch;
+}

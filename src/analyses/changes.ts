@@ -1,0 +1,121 @@
+import { allTransitions, type Program, statesUnder, type Transition } from '../program/program.js';
+import type { Element } from '../support/element.js';
+import { oneLine } from '../support/text.js';
+
+/** An element that differs between two revisions in more than its place on the canvas. */
+export interface Change {
+  change: 'added' | 'removed' | 'changed';
+  /** As it is in the new revision, unless it was removed. */
+  element: Element;
+  old?: Element;
+  /** What differs, such as `condition` or `entry`. */
+  details: { what: string; old: string; new: string }[];
+}
+
+interface Described {
+  element: Element;
+  aspects: Record<string, unknown>;
+}
+
+function describeAll(program: Program): Described[] {
+  const { root, data, events, functions, dialect, settings, timing, definitions } = program;
+  const states = [root, ...statesUnder(root)];
+  const junctions = [...states, ...functions.filter((definition) => definition.kind === 'graphical')].flatMap(
+    (holder) => holder.junctions,
+  );
+  const lists = [
+    ...states.flatMap(({ composition, inner, outer }) => [composition.defaults, inner, outer]),
+    ...junctions.map(({ transitions }) => transitions),
+  ];
+  const orders = new Map<Transition, number>(
+    lists.flatMap((list) => list.map((transition, index) => [transition, index + 1])),
+  );
+  const inner = new Set(states.flatMap((state) => state.inner));
+  const values = Object.entries(definitions.values).map(([name, { text }]) => [`parameter ${name}`, text]);
+  const chart = {
+    ...dialect,
+    ...settings,
+    'sample time': timing.kind === 'periodic' ? timing.period : timing.kind,
+    ...Object.fromEntries(values),
+  };
+  return [
+    ...states.map(({ element, entry, during, exit, composition, junctions: own }) => ({
+      element,
+      aspects: {
+        ...{
+          path: element.path,
+          entry: entry.join(' '),
+          exit: exit.join(' '),
+          history: own.some(({ history }) => history),
+        },
+        during: during.map(({ on, code }) => (on ? `on ${on}: ${code}` : code)).join(' '),
+        'parallel states':
+          composition.kind === 'and' ? composition.states.map((state) => state.element.path).join(', ') : '',
+        ...(element.kind === 'chart' && chart),
+      },
+    })),
+    ...allTransitions(program).map((transition) => {
+      const { element, event, condition, conditionAction, transitionAction, fromInside } = transition;
+      const label = { event, condition, 'condition action': conditionAction, 'transition action': transitionAction };
+      const shape = { inner: inner.has(transition), 'ends inside': fromInside, order: orders.get(transition) };
+      return { element, aspects: { source: element.from, destination: element.to, ...label, ...shape } };
+    }),
+    ...data.map(({ element, scope, type, size, initial, minimum, maximum, firstIndex, queueLength }) => ({
+      element,
+      aspects: {
+        path: element.path,
+        scope,
+        type,
+        size,
+        initial,
+        minimum,
+        maximum,
+        'first index': firstIndex,
+        'queue length': queueLength,
+      },
+    })),
+    ...events.map(({ element, scope }) => ({ element, aspects: { path: element.path, scope } })),
+    ...functions.map(({ element, ...definition }) => ({
+      element,
+      aspects: {
+        path: element.path,
+        ...(definition.kind === 'graphical' ? { signature: definition.signature } : definition),
+      },
+    })),
+  ];
+}
+
+const textOf = (value: unknown): string =>
+  oneLine(typeof value === 'object' && value ? JSON.stringify(value) : String(value ?? ''));
+
+function detailsOf(old: Described, fresh: Described): Change['details'] {
+  const compact = (value: unknown): string => textOf(value).replace(/ ?([^\w ]) ?/g, '$1');
+  return Object.keys({ ...old.aspects, ...fresh.aspects })
+    .filter((what) => compact(old.aspects[what]) !== compact(fresh.aspects[what]))
+    .map((what) => ({ what, old: textOf(old.aspects[what]), new: textOf(fresh.aspects[what]) }));
+}
+
+/** Pairs elements by content, then by path, then by SSID, so that neither renumbering nor renaming hides a pair. */
+export function listChanges(oldProgram: Program, newProgram: Program): Change[] {
+  const [olds, news] = [new Set(describeAll(oldProgram)), new Set(describeAll(newProgram))];
+  const changes: Change[] = [];
+  const keys: ((item: Described) => string)[] = [
+    ({ aspects }) => JSON.stringify(aspects),
+    ({ element }) => (element.kind === 'transition' ? `${element.id} ${element.from} ${element.to}` : element.path),
+    ({ element }) => element.id,
+    ({ element }) => (element.kind === 'transition' ? `${element.from} ${element.to}` : element.path),
+  ];
+  for (const keyOf of keys) {
+    const byKey = new Map([...olds].map((item) => [`${item.element.kind} ${keyOf(item)}`, item]));
+    for (const fresh of news) {
+      const old = byKey.get(`${fresh.element.kind} ${keyOf(fresh)}`);
+      if (!old || !olds.delete(old)) continue;
+      news.delete(fresh);
+      const details = detailsOf(old, fresh);
+      if (details.length > 0) changes.push({ change: 'changed', element: fresh.element, old: old.element, details });
+    }
+  }
+  const alone = (items: Set<Described>, change: Change['change']): Change[] =>
+    [...items].map(({ element }) => ({ change, element, details: [] }));
+  return [...changes, ...alone(olds, 'removed'), ...alone(news, 'added')];
+}

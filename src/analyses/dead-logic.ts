@@ -1,0 +1,85 @@
+import { solve, type SolveOptions } from '../engines/portfolio.js';
+import { type Executable, isJunction, type Segment } from '../program/executable.js';
+import { guardsOf } from '../semantics/symbolic-step.js';
+import { describeElement, type Element } from '../support/element.js';
+import { ChartcheckError } from '../support/errors.js';
+import { shorten } from '../support/text.js';
+import { and, any, not } from '../system/term.js';
+import { leavesUnder } from '../system/traverse.js';
+
+export interface Explanation {
+  text: string;
+  shadowedBy?: Element[];
+}
+
+/** Each list of transitions, with the element that a path must get to before the list is tried. */
+function listsOf({ root, states }: Executable): Map<Segment[], Element> {
+  const lists = new Map(
+    [root, ...states].flatMap((state) =>
+      [state.defaults, state.outer, state.inner].map((list) => [list, state.element]),
+    ),
+  );
+  for (const [list] of lists)
+    for (const { destination } of list)
+      if (isJunction(destination)) lists.set(destination.segments, destination.element);
+  return lists;
+}
+
+const quoted = (element: Element): string =>
+  describeElement(element) + (element.label ? ` "${shorten(element.label, 60)}"` : '');
+
+/** Says why each dead transition is: its source is never reached, its guard is false, or earlier ones shadow it. */
+export async function explainDeadTransitions(
+  chart: Executable,
+  dead: ReadonlySet<string>,
+  options: SolveOptions,
+): Promise<Map<string, Explanation>> {
+  const explanations = new Map<string, Explanation>();
+  const lists = listsOf(chart);
+  const live = new Set(
+    [...lists.keys()]
+      .flat()
+      .filter(({ element }) => !dead.has(element.id))
+      .map(({ destination }) => destination.element.id),
+  );
+  const suspects: { segment: Segment; earlier: Segment[] }[] = [];
+  for (const [list, source] of lists) {
+    for (const [index, segment] of list.entries()) {
+      if (!dead.has(segment.element.id)) continue;
+      const unreached = source.kind === 'junction' ? !live.has(source.id) : dead.has(source.id);
+      if (unreached) explanations.set(segment.element.id, { text: `${describeElement(source)} is never reached` });
+      else suspects.push({ segment, earlier: list.slice(0, index).filter(({ element }) => !dead.has(element.id)) });
+    }
+  }
+  if (suspects.length === 0) return explanations;
+  let guards: ReturnType<typeof guardsOf>;
+  try {
+    guards = guardsOf(
+      chart,
+      suspects.flatMap(({ segment, earlier }) => [segment, ...earlier]),
+    );
+  } catch (error) {
+    if (error instanceof ChartcheckError) return explanations;
+    throw error;
+  }
+  const questions = suspects.map(({ segment, earlier }) => {
+    const [own, ...others] = [segment, ...earlier].map((each) => guards.get(each) ?? true);
+    return [own, and(own, not(any(others))), ...others.map((other) => and(own, not(other)))];
+  });
+  const goals = questions.flat();
+  const { outcomes } = await solve({ state: [], inputs: leavesUnder(goals), constraint: true, goals }, options);
+  for (const [index, { segment, earlier }] of suspects.entries()) {
+    const [never, covered, ...implied] = outcomes
+      .splice(0, questions[index].length)
+      .map(({ status }) => status === 'unreachable');
+    const shadows = implied.includes(true) ? [earlier[implied.indexOf(true)]] : covered ? earlier : [];
+    const shadowedBy = shadows.map(({ element }) => element);
+    if (never) explanations.set(segment.element.id, { text: 'its guard is false for all values' });
+    else if (shadows.length > 0)
+      explanations.set(segment.element.id, {
+        text: `it is shadowed by the earlier ${shadowedBy.map(quoted).join(' and ')}`,
+        shadowedBy,
+      });
+  }
+  return explanations;
+}

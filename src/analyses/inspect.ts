@@ -1,0 +1,118 @@
+import { typeName } from '../language/types.js';
+import { compile } from '../program/compile/compile.js';
+import type { Executable, Variable } from '../program/executable.js';
+import { allTransitions, type Program, statesUnder } from '../program/program.js';
+import { symbolicStep } from '../semantics/symbolic-step.js';
+import { unique } from '../support/collections.js';
+import { ChartcheckError, type Diagnostic } from '../support/errors.js';
+import { markWholeFloats, tighten } from '../system/ranges.js';
+import { slice } from '../system/system.js';
+import { type BatchOptions, type Failure, forEachChart } from './batch.js';
+import { assumptionsOn, chartIn } from './chart.js';
+import { type ChartOptions, type Config, resolveConfig, supplementOf } from './config.js';
+import { cutGoal, describeCut } from './search.js';
+
+export interface InspectOptions extends ChartOptions, BatchOptions {}
+
+export interface Port {
+  name: string;
+  type: string;
+}
+
+export interface ChartSummary {
+  file: string;
+  path: string;
+  sid: string | null;
+  language: 'c' | 'matlab';
+  /** Exclusive and parallel states. */
+  states: number;
+  transitions: number;
+  /** Null if it is not known, or the chart is triggered. */
+  sampleTime: number | null;
+  inputs: Port[];
+  outputs: Port[];
+  inputEvents: string[];
+  outputEvents: string[];
+  status: 'exact' | 'abstracted' | 'unsupported';
+  assumptions: string[];
+  diagnostics: Diagnostic[];
+  /** A config with all that the model leaves open: null where a value is needed, and our guess for each type. */
+  missing: Config;
+}
+
+export interface Inspection {
+  charts: ChartSummary[];
+  errors: Failure[];
+  warnings: string[];
+}
+
+function missingConfig({ missing, program }: Executable): Config {
+  const blank = (names: string[]): Record<string, null> => Object.fromEntries(names.map((name) => [name, null]));
+  return {
+    chart: program.path,
+    ...(missing.sampleTime && { sampleTime: null }),
+    params: blank(missing.params),
+    types: missing.types,
+    enums: Object.fromEntries(Object.entries(missing.enums).map(([name, members]) => [name, blank(members)])),
+  };
+}
+
+/** Whether loops and broadcasts can be unrolled in full; what is said if not. Throws if a step is too large to build. */
+function unrollingLimits(executable: Executable): string[] {
+  const step = symbolicStep(executable);
+  if (cutGoal(step) === false) return [];
+  const [goal] = tighten(markWholeFloats(slice(step.system, [cutGoal(step)]))).system.goals;
+  return goal === false ? [] : [`${describeCut(step)}; a proof must first rule that out`];
+}
+
+function summarize(file: string, program: Program, config: Config): ChartSummary {
+  const eventsIn = (kind: string): string[] =>
+    program.events.filter(({ scope, mappedTo }) => scope === kind && !mappedTo).map(({ element }) => element.path);
+  const summary: ChartSummary = {
+    ...{ file, path: program.path, sid: program.root.element.sid, language: program.dialect.language },
+    ...{ states: statesUnder(program.root).length, transitions: allTransitions(program).length, sampleTime: null },
+    ...{ inputs: [], outputs: [], inputEvents: eventsIn('input'), outputEvents: eventsIn('output') },
+    ...{ status: 'unsupported', assumptions: [], diagnostics: program.diagnostics, missing: { chart: program.path } },
+  };
+  try {
+    const executable = compile(program, supplementOf(config));
+    const ports = (kind: Variable['role']): Port[] =>
+      executable.variables
+        .filter(({ role }) => role === kind)
+        .map(({ name, type }) => ({ name, type: typeName(type) }));
+    const assumptions = assumptionsOn(executable);
+    Object.assign(summary, { sampleTime: executable.period ?? null, inputs: ports('input'), outputs: ports('output') });
+    Object.assign(summary, {
+      assumptions: assumptions.map(({ text }) => text),
+      diagnostics: executable.diagnostics,
+      missing: missingConfig(executable),
+    });
+    if (executable.diagnostics.some(({ severity }) => severity === 'error')) return summary;
+    const limits = unrollingLimits(executable);
+    summary.assumptions.push(...limits);
+    summary.status =
+      limits.length > 0 || assumptions.some(({ kind }) => kind === 'abstraction') ? 'abstracted' : 'exact';
+  } catch (error) {
+    if (!(error instanceof ChartcheckError)) throw error;
+    summary.diagnostics = [
+      ...summary.diagnostics,
+      { ...error.toDiagnostic(), element: error.element ?? program.root.element },
+    ];
+  }
+  return summary;
+}
+
+/** Lists the charts of the files and folders: their interface and size, and whether each can be verified. */
+export async function inspect(files: string | readonly string[], options: InspectOptions = {}): Promise<Inspection> {
+  const config = await resolveConfig(options);
+  const charts: ChartSummary[] = [];
+  const { errors, warnings, empty } = await forEachChart(files, options, config, (source, chart) => {
+    const open = chartIn(source, chart, config);
+    charts.push(summarize(open.file, open.program, open.config));
+  });
+  return {
+    charts,
+    errors,
+    warnings: unique([...warnings, ...empty.map(({ file }) => `${file}: the model has no Stateflow chart`)]),
+  };
+}

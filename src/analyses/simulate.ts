@@ -1,0 +1,124 @@
+import { SAMPLE_TIME, TIME_STEP } from '../program/compile/clock.js';
+import { isFatal } from '../program/executable.js';
+import { EVENT_INPUT } from '../semantics/store.js';
+import { unique } from '../support/collections.js';
+import { ChartcheckError } from '../support/errors.js';
+import { enforceLimit } from '../support/limits.js';
+import type { Constant } from '../system/operators.js';
+import { about, assumptionsOn, type Chart, describes, entrySteps, openChart, prepare } from './chart.js';
+import type { ChartOptions } from './config.js';
+import { firstMismatch, type Mismatch } from './expectation.js';
+import { eventCode, type InputRows, readInputs } from './run-csv.js';
+import { readTable } from './table.js';
+import { describeFault, Recorder, type Trace, variablesIn } from './trace.js';
+
+export interface SimulateOptions extends ChartOptions {
+  /** By default, as many as there are events or rows, or else 10. The last event and row are held after their end. */
+  steps?: number;
+  /** One for each step. */
+  events?: string[];
+  /** The name of a CSV file of inputs. */
+  inputs?: string;
+  /** The name of a CSV file of recorded outputs to compare with. */
+  expect?: string;
+  /** How far floats may be from the expected ones, relative to their size if that is above 1. The default is 1e-6. */
+  tolerance?: number;
+  /** The run stops at the first step after which one of these is false. */
+  invariants?: string[];
+}
+
+export interface Simulation extends Trace {
+  file: string;
+  chart: string;
+  assumptions: string[];
+  violation?: { property: string; step: number };
+  mismatch?: Mismatch;
+  warnings: string[];
+}
+
+const DEFAULT_STEPS = 10;
+
+/** Says which unknowns get a default, and sets those whose default is not zero. */
+function applyDefaults({ executable, config }: Chart, rows: InputRows, warnings: string[]): Map<string, Constant> {
+  const defaults = new Map<string, Constant>();
+  const given = (name: string): boolean => [...rows.initial.keys()].some((key) => key.startsWith(name));
+  for (const { name } of variablesIn(executable, 'parameter').filter((parameter) => !given(parameter.name))) {
+    if (name === SAMPLE_TIME) rows.initial.set(name, 1);
+    const hint =
+      name === SAMPLE_TIME
+        ? 'the sample time is not known, so it is 1 s here; give --sample-time'
+        : `${name} has no value, so it is 0 or its type's default here`;
+    warnings.push(executable.missing.params.includes(name) ? `${hint}; give --param ${name}=VALUE` : hint);
+  }
+  if (executable.variables.some(({ name }) => name === TIME_STEP) && !rows.steps[0]?.has(TIME_STEP)) {
+    defaults.set(TIME_STEP, config.sampleTime ?? 1);
+    if (!config.sampleTime) warnings.push(`wake-ups are 1 s apart here; give --sample-time, or a column ${TIME_STEP}`);
+  }
+  const abstractions = executable.assumptions.filter(
+    ({ kind, text }) => kind === 'abstraction' && !text.includes('computed in simulation'),
+  );
+  warnings.push(...abstractions.map(({ text }) => `${text} (here, what is free keeps its value or is 0)`));
+  return defaults;
+}
+
+/** Runs a chart on the concrete semantics. */
+export async function simulate(file: string, options: SimulateOptions = {}): Promise<Simulation> {
+  const { events = [], invariants = [], tolerance = 1e-6 } = options;
+  const chart = prepare(await openChart(file, options), { invariants });
+  const { executable, program } = chart;
+  const [inputs, expected] = await Promise.all(
+    [options.inputs, options.expect].map((name) => (name === undefined ? undefined : readTable(name))),
+  );
+  const rows: InputRows = inputs
+    ? readInputs(executable, inputs)
+    : { initial: new Map(), entry: undefined, steps: [], warnings: [] };
+  const codes = about({ file, path: program.path }, () => events.map((name) => eventCode(executable, name)));
+  const count =
+    options.steps ??
+    (inputs || events.length > 0
+      ? Math.max(rows.steps.length, events.length)
+      : (expected?.rows.length ?? DEFAULT_STEPS));
+  if (!Number.isInteger(count) || count < 0)
+    throw new ChartcheckError('bad-usage', 'the number of steps must be a whole number');
+  enforceLimit('traceSteps', count, 'the number of steps');
+
+  const warnings = [...chart.warnings, ...rows.warnings];
+  const defaults = applyDefaults(chart, rows, warnings);
+  const firstEvent = executable.events.find(({ scope }) => scope === 'input');
+  if (firstEvent && codes.length === 0 && !rows.steps[0]?.has(EVENT_INPUT)) {
+    warnings.push(`the chart wakes only on events, so every step here is ${firstEvent.name}; give --events`);
+  }
+  const recorder = new Recorder(chart, rows.initial);
+  const result: Partial<Simulation> = {};
+  const reported = new Set<string>();
+  const warnOnce = (step: number, text: string): void => {
+    if (!reported.has(text)) warnings.push(`step ${step}: ${text}`);
+    reported.add(text);
+  };
+  for (let step = 1 - entrySteps(chart); step <= count && !recorder.trace.error && !result.violation; step++) {
+    const given = new Map([
+      ...defaults,
+      ...((step === 0 ? rows.entry : (rows.steps[step - 1] ?? rows.steps.at(-1))) ?? []),
+    ]);
+    if (step > 0 && codes.length > 0) given.set(EVENT_INPUT, codes[Math.min(step, codes.length) - 1]);
+    const record = recorder.step(given);
+    for (const fault of record.faults) if (!isFatal(fault.kind)) warnOnce(step, describeFault(fault));
+    if (!record.admitted) warnOnce(step, "the inputs break the config's assumptions");
+    const property = record.error ? undefined : invariants.find((_, index) => !recorder.simulator.holds(index));
+    if (property !== undefined) result.violation = { property, step };
+  }
+  const mismatch = expected && firstMismatch(executable, recorder.trace.steps, expected, tolerance);
+  const assumptions = assumptionsOn(executable).map(({ text }) => text);
+  return describes(
+    {
+      file,
+      chart: program.path,
+      assumptions,
+      ...result,
+      ...(mismatch && { mismatch }),
+      warnings: unique(warnings),
+      ...recorder.trace,
+    },
+    chart,
+  );
+}

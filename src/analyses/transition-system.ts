@@ -1,0 +1,35 @@
+import { solve } from '../engines/portfolio.js';
+import { type ControlPoint, Forker, type SymbolicTransition } from '../semantics/forking.js';
+import { leavesUnder } from '../system/traverse.js';
+import { about, type Chart } from './chart.js';
+import { type SearchOptions, solveOptions } from './search.js';
+
+/** The method's symbolic transition system: control points, and the feasible guarded transitions between them. */
+export interface SymbolicSystem {
+  /** The first is the chart before it is entered. */
+  points: ControlPoint[];
+  /** `unconfirmed` marks one whose path condition could be shown neither satisfiable nor unsatisfiable in time. */
+  transitions: (SymbolicTransition & { unconfirmed: boolean })[];
+}
+
+export async function deriveSymbolicSystem(chart: Chart, options: SearchOptions = {}): Promise<SymbolicSystem> {
+  const settings = { ...solveOptions(chart, options, 0, performance.now()), engine: 'auto' as const, depth: undefined };
+  const forker = new Forker(chart.executable);
+  const points = new Set([forker.initial]);
+  const transitions: SymbolicSystem['transitions'] = [];
+  for (let frontier = [forker.initial]; frontier.length > 0;) {
+    const candidates = about({ file: chart.file, path: chart.program.path }, () =>
+      frontier.flatMap((point) => forker.transitionsFrom(point)),
+    );
+    const goals = candidates.map(({ condition }) => condition);
+    const { outcomes } = await solve({ state: [], inputs: leavesUnder(goals), constraint: true, goals }, settings);
+    frontier = [];
+    for (const [index, candidate] of candidates.entries()) {
+      if (outcomes[index].status === 'unreachable') continue;
+      transitions.push({ ...candidate, unconfirmed: outcomes[index].status === 'open' });
+      if (!candidate.stop && !points.has(candidate.to)) frontier.push(candidate.to);
+      if (!candidate.stop) points.add(candidate.to);
+    }
+  }
+  return { points: [...points], transitions };
+}
