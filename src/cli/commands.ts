@@ -1,0 +1,137 @@
+import { mkdir, readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Failure } from '../analyses/batch.js';
+import type { Format } from '../export/formats.js';
+import { jsonText } from '../report/json.js';
+import { entriesOf, type Result } from '../report/result.js';
+import * as text from '../report/text.js';
+import { ChartcheckError } from '../support/errors.js';
+import { fileCause, writeWhole } from '../support/files.js';
+import { type Flags, optionsFrom } from './flags.js';
+import { checkOutputs, writeReports } from './outputs.js';
+import { complain, paint, render, withProgress, writeOut } from './terminal.js';
+
+export const EXIT = { holds: 0, violated: 1, badInput: 2, undecided: 3, bug: 70 } as const;
+
+type Printable = { warnings: string[]; errors?: Failure[] };
+
+async function print<T extends Printable>(
+  result: T,
+  flags: Flags,
+  toText: (result: T, style: text.TextStyle) => string[],
+): Promise<void> {
+  for (const warning of result.warnings) complain('warning', warning);
+  const lines = (): string =>
+    toText(result, { paint, full: flags.full ?? false })
+      .map((line) => `${line}\n`)
+      .join('');
+  await writeOut(flags.json ? jsonText(result) : [render(lines(), process.stdout)]);
+  for (const { message } of result.errors ?? []) complain('error', message);
+}
+
+/** Prints a result, writes its reports, and gives the exit status. */
+async function conclude<T extends Result>(
+  result: T,
+  flags: Flags,
+  toText: (result: T, style: text.TextStyle) => string[],
+): Promise<number> {
+  await print(result, flags, toText);
+  await writeReports(result, flags);
+  const statuses = new Set(
+    entriesOf(result)
+      .filter(({ rule }) => rule !== 'interrupted')
+      .map(({ status }) => status),
+  );
+  if (statuses.has('broken')) return EXIT.badInput;
+  if (statuses.has('failed')) return EXIT.violated;
+  return statuses.has('undecided') || (result as Printable).errors?.length ? EXIT.undecided : EXIT.holds;
+}
+
+export async function inspect(files: string[], flags: Flags): Promise<number> {
+  await checkOutputs(files, flags, [flags.out]);
+  if (flags.out && !flags.init) throw new ChartcheckError('bad-usage', 'with inspect, --out goes with --init');
+  const result = await (
+    await import('../analyses/inspect.js')
+  ).inspect(files, { ...optionsFrom(flags), shard: flags.shard });
+  if (!flags.init || result.errors.length > 0) {
+    await print(result, flags, text.inspectionText);
+    return result.errors.length > 0 ? EXIT.badInput : EXIT.holds;
+  }
+  const config = await (await import('../analyses/starter-config.js')).starterConfig(result, optionsFrom(flags));
+  if (!flags.out) await writeOut(jsonText(config));
+  else if ((await stat(flags.out).catch(() => undefined))?.isFile())
+    throw new ChartcheckError('bad-usage', `${flags.out} exists, and is left as it is`);
+  else await writeWhole(flags.out, [...jsonText(config)].join(''));
+  return EXIT.holds;
+}
+
+export async function verify(file: string, flags: Flags): Promise<number> {
+  await checkOutputs([file], flags);
+  const library = await import('../analyses/verify.js');
+  const options = { ...optionsFrom(flags), invariants: flags.invariant, certificate: flags.certificate !== undefined };
+  const result = await withProgress((hooks) => library.verify(file, { ...options, ...hooks }));
+  if (flags.certificate && result.certificate) await writeWhole(flags.certificate, result.certificate);
+  delete result.certificate;
+  return conclude(result, flags, text.verificationText);
+}
+
+export async function check(files: string[], flags: Flags): Promise<number> {
+  await checkOutputs(files, flags);
+  const library = await import('../analyses/check.js');
+  return conclude(
+    await withProgress((hooks) => library.check(files, { ...optionsFrom(flags), shard: flags.shard, ...hooks })),
+    flags,
+    text.checkText,
+  );
+}
+
+export async function diff(oldFile: string, newFile: string, flags: Flags): Promise<number> {
+  await checkOutputs([oldFile, newFile], flags);
+  const library = await import('../analyses/diff.js');
+  return conclude(
+    await withProgress((hooks) => library.diff(oldFile, newFile, { ...optionsFrom(flags), ...hooks })),
+    flags,
+    text.comparisonText,
+  );
+}
+
+export async function simulate(file: string, flags: Flags): Promise<number> {
+  await checkOutputs([file], flags);
+  const { steps, events, inputs, expect, tolerance, invariant: invariants } = flags;
+  const result = await (
+    await import('../analyses/simulate.js')
+  ).simulate(file, { ...optionsFrom(flags), steps, events, inputs, expect, tolerance, invariants });
+  return conclude(result, flags, (simulation, style) => text.simulationText(simulation, style, expect !== undefined));
+}
+
+export async function convert(file: string, flags: Flags): Promise<number> {
+  await checkOutputs([file], flags, [flags.out]);
+  const { to, invariant: invariants, plain, json } = flags;
+  const result = await (
+    await import('../export/convert.js')
+  ).convert(file, { ...optionsFrom(flags), to: to as Format, invariants, plain, json });
+  for (const warning of result.warnings) complain('warning', warning);
+  if (flags.out) await writeWhole(flags.out, result.text);
+  else await writeOut([process.stdout.isTTY ? render(result.text, process.stdout) : result.text]);
+  return EXIT.holds;
+}
+
+export async function cover(file: string, flags: Flags): Promise<number> {
+  const folder = flags.out as string;
+  const library = await import('../analyses/cover.js');
+  const result = await withProgress((hooks) => library.cover(file, { ...optionsFrom(flags), ...hooks }));
+  await mkdir(folder, { recursive: true }).catch((error) => {
+    throw new ChartcheckError('unwritable-file', `cannot make the folder ${folder}: ${fileCause(error)}`);
+  });
+  for (const { name, csv } of result.tests) await writeWhole(join(folder, name), csv);
+  const stale = (await readdir(folder)).filter(
+    (name) => /^test-\d+\.csv$/.test(name) && !result.tests.some((test) => test.name === name),
+  );
+  if (stale.length > 0) result.warnings.push(`${folder} also holds ${stale.join(', ')}, which this run did not write`);
+  const summary = { ...result, tests: result.tests.map((test) => ({ ...test, csv: undefined })) };
+  await writeWhole(join(folder, 'coverage.json'), [...jsonText(summary)].join(''));
+  await print(summary, flags, (_, style) => text.coverageText(result, style));
+  return result.states.undecided.length + result.transitions.undecided.length > 0 && flags.depth === undefined
+    ? EXIT.undecided
+    : EXIT.holds;
+}

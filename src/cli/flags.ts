@@ -1,0 +1,112 @@
+import { InvalidArgumentError, Option } from 'commander';
+import type { Shard } from '../analyses/source.js';
+import { DEFAULT_TIMEOUT, type Engine, ENGINES, type SearchOptions } from '../analyses/search.js';
+
+/** Every flag, as commander gives it. */
+export interface Flags {
+  chart?: string;
+  config?: string;
+  sampleTime?: number;
+  param?: [string, string][];
+  include?: string[];
+  json?: boolean;
+  full?: boolean;
+  engine?: Engine;
+  depth?: number;
+  timeout?: number;
+  jobs?: number;
+  assume?: string[];
+  invariant?: string[];
+  shard?: Shard;
+  html?: string;
+  junit?: string;
+  sarif?: string;
+  trace?: string[];
+  certificate?: string;
+  out?: string;
+  init?: boolean;
+  steps?: number;
+  events?: string[];
+  inputs?: string;
+  expect?: string;
+  tolerance?: number;
+  to?: string;
+  plain?: boolean;
+}
+
+export function number(text: string): number {
+  if (text.trim() === '' || !(Number(text) >= 0))
+    throw new InvalidArgumentError('It must be a number, and not negative.');
+  return Number(text);
+}
+
+function assignment(text: string): [string, string] {
+  const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return [name, value];
+}
+
+function shard(text: string): Shard {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InvalidArgumentError('It must be I/N, such as 2/4.');
+  return { index: Number(index), count: Number(count) };
+}
+
+const repeated = <T>(flags: string, description: string, parse: (text: string) => T): Option =>
+  new Option(flags, `${description} (repeats)`).argParser((text, earlier: T[] = []) => [...earlier, parse(text)]);
+
+export const chartFlags = (): Option[] => [
+  new Option('--chart <path>', "the chart's block path without the model's name, or a unique end of it"),
+  new Option('--config <file>', 'a JSON file with what the model does not say'),
+  new Option('--sample-time <seconds>', 'the time between wake-ups').argParser(number),
+  repeated('--param <name=value>', 'the value of a parameter, as a MATLAB expression', assignment),
+  repeated('--include <dir>', 'a folder with libraries, data dictionaries or .m files', String),
+  new Option('--json', 'print JSON'),
+  new Option('--full', 'print every step and every assumption'),
+];
+
+export const searchFlags = (): Option[] => [
+  new Option('--engine <name>', 'the engine to use (default: auto)').choices(ENGINES),
+  new Option('--depth <steps>', 'look no further than this').argParser(number),
+  new Option('--timeout <seconds>', `the time for each chart (default: ${DEFAULT_TIMEOUT})`).argParser(number),
+  new Option('--jobs <count>', 'how many solvers may run at once (default: 2)').argParser(number),
+  repeated('--assume <expr>', "a condition on every step's inputs", String),
+];
+
+export const invariantFlag = (): Option =>
+  repeated('--invariant <expr>', 'a condition that must hold after every step', String);
+export const shardFlag = (): Option =>
+  new Option('--shard <i/n>', 'take only the Ith of N parts of the files').argParser(shard);
+
+export const reportFlags = (): Option[] => [
+  new Option('--html <file>', 'write a page that shows the result on the chart'),
+  repeated('--trace <file>', 'write the first trace as .json, .csv, .vcd or .m', String),
+  new Option('--junit <file>', 'write a JUnit XML report'),
+  new Option('--sarif <file>', 'write a SARIF report'),
+];
+
+export function optionsFrom({
+  chart,
+  config,
+  sampleTime,
+  param = [],
+  include,
+  engine,
+  depth,
+  timeout,
+  jobs,
+  assume,
+}: Flags): SearchOptions {
+  return {
+    chart,
+    config,
+    sampleTime,
+    params: Object.fromEntries(param),
+    include,
+    engine,
+    depth,
+    timeout,
+    jobs,
+    assume,
+  };
+}

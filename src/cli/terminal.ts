@@ -1,0 +1,59 @@
+import { once } from 'node:events';
+import type { Progress } from '../analyses/search.js';
+import type { Tone } from '../report/text.js';
+
+const COLOURS: Record<Tone, number> = { good: 32, bad: 31, unsure: 33, strong: 1 };
+
+/** Private-use characters stand in for colours until the text has been made safe. */
+const [START, END] = ['\ue000', '\ue001'];
+
+function usesColour(stream: NodeJS.WriteStream): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  return !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : stream.isTTY === true && TERM !== 'dumb');
+}
+
+export const paint = (tone: Tone, text: string): string => `${START}${COLOURS[tone]}m${text}${END}`;
+
+/** A model's text must not be able to move the cursor or change colours. */
+export function render(text: string, stream: NodeJS.WriteStream): string {
+  const safe = text.replace(/[^\P{Cc}\n\t]/gu, (character) => (character === '\r' ? '' : '\ufffd'));
+  const coloured = usesColour(stream);
+  return safe.replace(/\ue000(1|3[123])m|\ue001/g, (_, code = 0) => (coloured ? `\x1b[${code}m` : ''));
+}
+
+export async function writeOut(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) {
+    if (process.stdout.destroyed) return;
+    // A reader that has gone away, such as `head`, is no error of ours.
+    if (!process.stdout.write(piece)) await once(process.stdout, 'drain').catch(() => undefined);
+  }
+}
+
+export function complain(kind: 'error' | 'warning', message: string): void {
+  process.stderr.write(render(`${paint(kind === 'error' ? 'bad' : 'unsure', kind)}: ${message}\n`, process.stderr));
+}
+
+/** Runs a search with a progress line, if stderr is a terminal. The first Ctrl-C stops the search, and the second the command. */
+export async function withProgress<T>(
+  search: (hooks: { signal: AbortSignal; onProgress?(progress: Progress): void }) => Promise<T>,
+): Promise<T> {
+  const { stderr } = process;
+  const controller = new AbortController();
+  const interrupt = (): void => controller.abort();
+  const started = performance.now();
+  let shown = started + 200;
+  let visible = false;
+  const onProgress = ({ chart, depth, open }: Progress): void => {
+    if (performance.now() - shown < 100) return;
+    [shown, visible] = [performance.now(), true];
+    const line = `${((shown - started) / 1000).toFixed(1)} s, depth ${depth}, ${open} open: ${chart}`;
+    stderr.write(`\r\x1b[K${render(line, stderr).slice(0, (stderr.columns || 80) - 1)}`);
+  };
+  process.once('SIGINT', interrupt);
+  try {
+    return await search({ signal: controller.signal, onProgress: stderr.isTTY ? onProgress : undefined });
+  } finally {
+    process.off('SIGINT', interrupt);
+    if (visible) stderr.write('\r\x1b[K');
+  }
+}

@@ -1,0 +1,233 @@
+import { assumptionsOn, type Chart } from '../../analyses/chart.js';
+import { addressesOf } from '../../program/compile/build.js';
+import { SAMPLE_TIME } from '../../program/compile/clock.js';
+import type { Executable, Variable } from '../../program/executable.js';
+import { cellName } from '../../semantics/store.js';
+import { ChartcheckError, diagnose } from '../../support/errors.js';
+import { LIMITS } from '../../support/limits.js';
+import type { Constant } from '../../system/operators.js';
+import { plainestValue } from '../../system/system.js';
+import { StatePrinter } from './states.js';
+import { constant, Storage } from './storage.js';
+import { braced, comment, helpersFor, indent } from './support.js';
+
+export interface CModule {
+  text: string;
+  /** The C expression for each input, output and local cell, and for each state's activity, given `Chart *c`. */
+  cells: Map<string, string>;
+  states: Map<string, string>;
+}
+
+const SECTIONS: [title: string, roles: Variable['role'][]][] = [
+  [
+    'Inputs: set them before each step. A matrix is stored column by column, and fixed point as its integer.',
+    ['input'],
+  ],
+  ['Parameters that have no value: set them after chart_init.', ['parameter']],
+  ['Outputs.', ['output']],
+  ['Locals.', ['local']],
+  [
+    'Internal. A sent_ member counts the sendings of an output event in the last step.',
+    ['control', 'timer', 'memory', 'transient'],
+  ],
+];
+
+const PATH_TYPES = `typedef struct { int resume, scope, count; } Retreat;
+
+/* A path of transition segments, while it is searched for and fired. */
+typedef struct {
+  int scope, target, count, depth, forgotten;
+  long rounds;
+  int actions[CHART_PATH_LIMIT];
+  Retreat retreats[CHART_PATH_LIMIT];
+} Path;
+
+enum { NO, FIRE, END, ABANDONED, NOT_FIRED = 1000 };`;
+
+const overridable = (name: string, value: string | number): string =>
+  `#ifndef ${name.split('(')[0]}\n#define ${name} ${value}\n#endif`;
+
+function refuseWideIntegers({ variables, program }: Executable): void {
+  const isWide = ({ base }: Variable['cells'][number]): boolean =>
+    (base.kind === 'integer' && base.bits === 64) || (base.kind === 'fixed' && base.storage.bits > 32);
+  const wide = variables.find(({ role, cells }) => role !== 'temporary' && cells.some(isWide));
+  if (!wide) return;
+  const { element } = program.data.find((data) => data.element.path === wide.name) ?? program.root;
+  const { code, message } = diagnose(
+    new ChartcheckError('beyond-format', 'the C export has no 64-bit integers'),
+    element,
+    '',
+  );
+  throw new ChartcheckError(code, message, element);
+}
+
+function entryPoints(chart: Executable, printer: StatePrinter): string[] {
+  const { root, variables, program } = chart;
+  const { executeAtInitialization, superStep } = program.settings;
+  const { actions } = printer;
+  const assignments = (roles: Variable['role'][], always: boolean): string[] =>
+    variables
+      .filter(({ role }) => roles.includes(role))
+      .flatMap((variable) =>
+        addressesOf(variable).flatMap((address, at) => {
+          const value =
+            variable.name === SAMPLE_TIME
+              ? 1
+              : variable.role === 'input'
+                ? plainestValue(variable.domains[at])
+                : (variable.initial[at] ?? plainestValue(variable.domains[at]));
+          return always || value !== (typeof value === 'boolean' ? false : 0)
+            ? [`${actions.expressions.lvalue(address)} = ${constant(value)};`]
+            : [];
+        }),
+      );
+  const flags = new Set(chart.states.flatMap(({ flag }) => flag ?? []));
+  const resets = variables
+    .filter((variable) => variable.role === 'transient' && !flags.has(variable))
+    .flatMap((variable) =>
+      addressesOf(variable).map(
+        (address, at) => `${actions.expressions.lvalue(address)} = ${constant(variable.initial[at] as Constant)};`,
+      ),
+    );
+  const execute = `${printer.execute(root)}(c);`;
+  const moved = printer.variable(chart.moved);
+  const pass = superStep
+    ? braced('for (long round = 0; c->error == CHART_OK; round++)', [
+        `if (round > ${superStep.limit}) { ${superStep.raise ? 'cc_fail(c, CHART_NON_TERMINATION, 0); ' : ''}break; }`,
+        ...[`${moved} = false;`, execute, `if (!${moved}) break;`, `${printer.variable(chart.repeating)} = true;`],
+      ])
+    : [execute];
+  const prologue = (): string[] => actions.action(chart.prologue, {});
+  const enter = [
+    ...actions.action(chart.initialization, {}),
+    ...(executeAtInitialization ? [] : prologue()),
+    `${printer.enter(root)}(c, CHART);`,
+  ];
+  const waitsForParameters = executeAtInitialization && variables.some(({ role }) => role === 'parameter');
+  const early = executeAtInitialization ? braced('static void enter_before_time(Chart *c)', enter).join('\n') : [];
+  const init = [
+    'static const Chart zero;',
+    '*c = zero;',
+    ...assignments(['input', 'parameter', 'output', 'local', 'control', 'timer', 'memory'], false),
+  ];
+  const step = [
+    'if (c->error != CHART_OK) return c->error;',
+    ...(waitsForParameters ? [`if (!${printer.active(root)}) enter_before_time(c);`] : []),
+    ...resets,
+    `${printer.variable(chart.currentEvent)} = event;`,
+    ...(executeAtInitialization ? [] : braced(`if (!${printer.active(root)})`, [...enter, 'return c->error;'])),
+    ...prologue(),
+    ...pass,
+    'return c->error;',
+  ];
+  return [
+    early,
+    braced('void chart_init(Chart *c)', [
+      ...init,
+      ...(executeAtInitialization && !waitsForParameters ? ['enter_before_time(c);'] : []),
+    ]).join('\n'),
+    braced('int chart_step(Chart *c, int event)', step).join('\n'),
+  ].flat();
+}
+
+/** One C99 file with `chart_init` and `chart_step`. */
+export function toC({ executable: chart, program }: Chart): CModule {
+  refuseWideIntegers(chart);
+  const storage = new Storage();
+  const members = SECTIONS.flatMap(([title, roles]) => {
+    const variables = chart.variables.filter(({ role, cells }) => roles.includes(role) && cells.length > 0);
+    return variables.length > 0
+      ? [comment(title), ...variables.map((variable) => `${storage.declare(variable.type, storage.nameOf(variable))};`)]
+      : [];
+  });
+  for (const name of [
+    'chart_init',
+    'chart_step',
+    'enter_before_time',
+    'transition_action',
+    'event',
+    'target',
+    'action',
+    'left',
+    'stays',
+    'zero',
+    'round',
+    'i',
+  ])
+    storage.globals.fresh(name);
+  const printer = new StatePrinter(chart, storage);
+  const api = entryPoints(chart, printer);
+  printer.finish();
+  printer.finishTransitionActions();
+
+  const tables = [...storage.tables].map(
+    (table) =>
+      `static const ${storage.declare(table.type, storage.nameOf(table))} = ${storage.initializer(table.type, [...(table.initial as Constant[])])};`,
+  );
+  const functions = [...printer.definitions, ...api];
+  const helpers = helpersFor(functions.join('\n'));
+  const code = [...tables, ...helpers, ...functions].join('\n').replace(/\/\*.*?\*\/|"(\\.|[^"\\])*"/g, '');
+  const states = [chart.root, ...chart.states];
+  const table = (name: string, values: (string | number)[]): string[] =>
+    code.includes(`${name}[`) ? [`static const int ${name}[] = {${values.join(', ')}};`] : [];
+  const events = [
+    'CHART_TICK = 0,',
+    ...chart.events
+      .filter(({ scope }) => scope === 'input')
+      .map(({ name, code: value }) => `${storage.globals.fresh(`EVENT_${name}`)} = ${value},`),
+  ];
+  const notes = [
+    `The chart ${program.model}/${program.path}, converted by chartcheck.`,
+    'Call chart_init once, then set the inputs and call chart_step at each wake-up. It gives CHART_OK or a run-time error.',
+    ...(chart.period === undefined ? [] : [`The sample time is ${chart.period} s.`]),
+    ...assumptionsOn(chart).map(({ text }) => `Assumed: ${text}`),
+  ];
+  const includes = [
+    'stdbool',
+    'stddef',
+    'stdint',
+    ...(/\b(NAN|INFINITY|(fmod|sqrt|exp|log\d*|a?(sin|cos|tan)[h2]?|pow)\()/.test(code) ? ['math'] : []),
+  ];
+  const sections = [
+    notes.map(comment).join('\n'),
+    includes.map((name) => `#include <${name}.h>`).join('\n'),
+    code.includes('CHART_PRINTF')
+      ? '#ifndef CHART_PRINTF\n#include <stdio.h>\n#define CHART_PRINTF printf\n#endif'
+      : [],
+    code.includes('CHART_OUTSIDE')
+      ? `${comment('Define this to give the values of what is not modelled; by default they stay as they are.')}\n${overridable('CHART_OUTSIDE(name, variable)', '(void)(variable)')}`
+      : [],
+    [overridable('CHART_PATH_LIMIT', 64), overridable('CHART_NESTING_LIMIT', 4 * LIMITS.recursionDepth)].join('\n'),
+    'enum { CHART_OK, CHART_INDEX_OUT_OF_RANGE, CHART_STATE_INCONSISTENCY, CHART_NON_TERMINATION };',
+    `${braced('enum', events).join('\n')};`,
+    storage.typedefs,
+    ['typedef struct {', ...indent([...members, 'int nesting, error, error_ssid;']), '} Chart;'].join('\n'),
+    'void chart_init(Chart *c);\nint chart_step(Chart *c, int event);',
+    `${braced(
+      'enum',
+      states.map((state) => `${printer.nameOf(state)}, ${comment(`SSID ${state.element.ssid}`)}`),
+    ).join('\n')};`,
+    table(
+      'PARENT',
+      states.map((state) => printer.nameOf(state.parent ?? state)),
+    ),
+    table(
+      'DEPTH',
+      states.map(({ depth }) => depth),
+    ),
+    ...[PATH_TYPES, tables, helpers, printer.prototypes.join('\n'), functions],
+  ];
+  const visible = chart.variables.filter(({ role }) => role === 'input' || role === 'output' || role === 'local');
+  return {
+    text: `${sections.flat().join('\n\n')}\n`,
+    cells: new Map(
+      visible.flatMap((variable) =>
+        addressesOf(variable).map((address, at) => [
+          cellName(variable, at),
+          printer.actions.expressions.lvalue(address),
+        ]),
+      ),
+    ),
+    states: new Map(chart.states.map((state) => [state.element.path, printer.active(state)])),
+  };
+}

@@ -1,0 +1,69 @@
+import { about, type Chart, openChart, prepare } from '../analyses/chart.js';
+import { checkSearchOptions, type SearchOptions } from '../analyses/search.js';
+import { PROGRAM_FORMAT, PROGRAM_VERSION, type StoredProgram } from '../analyses/source.js';
+import { deriveSymbolicSystem } from '../analyses/transition-system.js';
+import { invariantsIn } from '../analyses/verify.js';
+import { chartToSvg } from '../report/svg.js';
+import { ChartcheckError } from '../support/errors.js';
+import { toC } from './c/c.js';
+import { type Format, FORMATS } from './formats.js';
+import { toLustre } from './lustre.js';
+import { printProgram } from './program-text.js';
+import { toSesf } from './sesf.js';
+import { toSmtLib } from './smtlib.js';
+import { printSts, stsToJson } from './sts.js';
+
+export interface ConvertOptions extends SearchOptions {
+  to: Format;
+  /** For `smtlib` and `lustre`. Given here, they replace the config's. */
+  invariants?: string[];
+  /** For `smtlib`: leave out each step's ranges, which are lemmas that change no answer. */
+  plain?: boolean;
+  /** For `sts`: JSON instead of text. */
+  json?: boolean;
+}
+
+export interface Conversion {
+  text: string;
+  warnings: string[];
+}
+
+const DEFAULT_DEPTH = 10;
+
+function toStoredProgram({ program, config }: Chart): string {
+  const stored: StoredProgram = {
+    format: PROGRAM_FORMAT,
+    version: PROGRAM_VERSION,
+    config: { ...config, chart: undefined },
+    program,
+  };
+  return `${JSON.stringify(stored, null, 1)}\n`;
+}
+
+/** Converts a chart to another form. */
+export async function convert(file: string, options: ConvertOptions): Promise<Conversion> {
+  const { to, depth = DEFAULT_DEPTH } = options;
+  if (!FORMATS.includes(to)) throw new ChartcheckError('bad-usage', `the format must be one of ${FORMATS.join(', ')}`);
+  checkSearchOptions(options);
+  const open = await openChart(file, options);
+  if (to === 'svg') return { text: chartToSvg(open.program), warnings: open.warnings };
+  const invariants =
+    to === 'smtlib' || to === 'lustre'
+      ? invariantsIn(open.config, options.invariants).map(({ property }) => property)
+      : [];
+  const chart = prepare(open, { invariants, assume: options.assume });
+  const place = { file, path: chart.program.path };
+  const writers: Record<typeof to, () => string | Promise<string>> = {
+    program: () => printProgram(chart.program),
+    json: () => toStoredProgram(chart),
+    async sts() {
+      const sts = stsToJson(chart, await deriveSymbolicSystem(chart, options));
+      return options.json ? `${JSON.stringify(sts)}\n` : printSts(sts);
+    },
+    smtlib: () => toSmtLib(chart, invariants, depth, !options.plain),
+    lustre: () => toLustre(chart, invariants),
+    sesf: () => about(place, () => toSesf(chart)),
+    c: () => about(place, () => toC(chart).text),
+  };
+  return { text: await writers[to](), warnings: chart.warnings };
+}

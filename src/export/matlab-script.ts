@@ -1,0 +1,109 @@
+import { chartBehind } from '../analyses/chart.js';
+import { flattenAll } from '../analyses/run-csv.js';
+import { type Step, type Trace, variablesIn } from '../analyses/trace.js';
+import { baseName, type ScalarBase } from '../language/types.js';
+import { TIME_STEP } from '../program/compile/clock.js';
+import { cellName } from '../semantics/store.js';
+import { unique } from '../support/collections.js';
+import { oneLine } from '../support/text.js';
+
+const quoted = (text: string): string => `'${oneLine(text).replaceAll("'", "''")}'`;
+
+/** A column of values, with each run of equal ones written once. */
+function column(values: readonly (number | string)[]): string {
+  const starts = [...values.keys()].filter((index) => index === 0 || values[index] !== values[index - 1]);
+  const counts = starts.map((start, index) => (starts[index + 1] ?? values.length) - start);
+  const list = (items: (number | string)[]): string =>
+    `[${items.map((item, index) => (index % 20 === 19 ? `${item} ...\n   ` : item)).join(' ')}]`;
+  return values.length === 0
+    ? 'zeros(0, 1)'
+    : `reshape(repelem(${list(starts.map((start) => values[start]))}, ${list(counts)}), [], 1)`;
+}
+
+function numberFor(value: number | boolean | string | undefined, base: ScalarBase): number | string {
+  if (base.kind === 'enum') return base.members.get(String(value)) ?? 0;
+  return typeof value === 'string' ? value : Number(value);
+}
+
+const classOf = (base: ScalarBase): string =>
+  base.kind === 'boolean'
+    ? 'logical'
+    : base.kind === 'enum'
+      ? 'int32'
+      : base.kind === 'fixed'
+        ? 'double'
+        : baseName(base);
+
+const ACTIONS = `% The inputs as a data set, for Simulink's External Input setting.
+inputs = Simulink.SimulationData.Dataset;
+for k = 1:numel(signals)
+  series = timeseries(cast(signals(k).values, signals(k).class), time, 'Name', signals(k).name);
+  inputs = addElement(inputs, setinterpmethod(series, 'zoh'), signals(k).name);
+end
+
+% Walk through the trace on the chart; a key press goes on.
+open_system(model);
+for k = 1:size(highlights, 1)
+  fprintf('step %d: %s\\n', highlights{k, 1}, highlights{k, 3});
+  Simulink.ID.hilite(highlights{k, 2});
+  if k < size(highlights, 1)
+    pause;
+  end
+end
+`;
+
+/** A MATLAB script that builds a trace's input signals and highlights its elements. */
+export function traceToMatlab(trace: Trace): string {
+  const { executable, program } = chartBehind(trace);
+  const steps = trace.steps.filter(({ step }) => step > 0);
+  const rows = steps.map(({ inputs }) => new Map(flattenAll(inputs)));
+  const signal = (name: string, className: string, values: (number | string)[]): string =>
+    `signals(end + 1) = struct('name', ${quoted(name)}, 'class', '${className}', 'values', ${column(values)});`;
+  const inputs = variablesIn(executable, 'input')
+    .filter(({ name }) => name !== TIME_STEP)
+    .flatMap((variable) =>
+      variable.cells.map(({ base }, at) =>
+        signal(
+          cellName(variable, at),
+          classOf(base),
+          rows.map((row) => numberFor(row.get(cellName(variable, at)), base)),
+        ),
+      ),
+    );
+  const events = executable.events
+    .filter(({ scope }) => scope === 'input')
+    .map(({ name }) =>
+      signal(
+        name,
+        'logical',
+        steps.map(({ event }) => Number(event === name)),
+      ),
+    );
+  const gaps = rows.map((row, index) => (index === 0 ? 0 : Number(row.get(TIME_STEP) ?? executable.period ?? 1)));
+  const key = (step?: Step): string =>
+    [step?.fired, step?.active].map((elements) => elements?.map(({ id }) => id)).join();
+  const highlights = trace.steps.flatMap((step, index) => {
+    const before = trace.steps[index - 1];
+    const elements =
+      key(step) === key(before) && index + 1 < trace.steps.length ? [] : unique([...step.fired, ...step.active]);
+    return elements.flatMap(({ sid, kind, path, label }) =>
+      sid ? [`  ${step.step}, ${quoted(sid)}, ${quoted(kind === 'state' ? path : `transition ${label ?? ''}`)}`] : [],
+    );
+  });
+  return [
+    `% A trace of ${oneLine(`${program.model}/${program.path}`)}, written by chartcheck.`,
+    '% This script has not been run in MATLAB; only its syntax is checked, with Octave.',
+    '% An enumeration is given by its numbers. An event is true in the steps where it occurs: turn that into the edge or call that the chart takes.',
+    ...flattenAll(trace.parameters).map(([name, value]) => `% The trace needs ${oneLine(`${name} = ${value}`)}`),
+    '',
+    `model = ${quoted(program.model)};`,
+    `time = ${executable.period ? `(0:${steps.length - 1}).' * ${executable.period}` : `cumsum(${column(gaps)})`};`,
+    "signals = struct('name', {}, 'class', {}, 'values', {});",
+    ...events,
+    ...inputs,
+    '',
+    '% Step, Simulink ID and description, for the steps at which something new happens.',
+    ...['highlights = {', ...highlights, '};', ''],
+    ACTIONS,
+  ].join('\n');
+}

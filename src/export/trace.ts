@@ -1,0 +1,18 @@
+import { traceToCsv } from '../analyses/run-csv.js';
+import type { Trace } from '../analyses/trace.js';
+import { jsonText } from '../report/json.js';
+import type { TraceFormat } from './formats.js';
+import { traceToMatlab } from './matlab-script.js';
+import { traceToVcd } from './vcd.js';
+
+/** Writes a trace that `verify`, `check`, `diff` or `simulate` returned. */
+export function formatTrace(trace: Trace, format: TraceFormat): string {
+  const { steps, parameters, error } = trace;
+  const writers = {
+    json: () => [...jsonText({ parameters, error, steps })].join(''),
+    csv: traceToCsv,
+    vcd: traceToVcd,
+    m: traceToMatlab,
+  };
+  return writers[format](trace);
+}

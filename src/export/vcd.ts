@@ -1,0 +1,76 @@
+import { chartBehind } from '../analyses/chart.js';
+import { flattenAll } from '../analyses/run-csv.js';
+import { type Step, type Trace, variablesIn } from '../analyses/trace.js';
+import { parseNumber } from '../analyses/values.js';
+import type { ScalarBase } from '../language/types.js';
+import { cellName } from '../semantics/store.js';
+import { groupBy } from '../support/collections.js';
+import { Namer } from '../support/text.js';
+
+interface Signal {
+  scope: string;
+  name: string;
+  base: ScalarBase;
+  valueAt(step: Step, values: Map<string, number | boolean | string>): number | boolean | string | undefined;
+}
+
+function widthOf(base: ScalarBase): number | undefined {
+  return base.kind === 'boolean' ? 1 : base.kind === 'enum' ? 32 : base.kind === 'integer' ? base.bits : undefined;
+}
+
+function change(value: ReturnType<Signal['valueAt']>, base: ScalarBase, id: string): string {
+  const number =
+    base.kind === 'enum' ? (base.members.get(String(value)) ?? parseNumber(String(value))) : parseNumber(String(value));
+  const width = widthOf(base);
+  if (width === undefined) return `r${String(number).replace('Infinity', 'inf')} ${id}`;
+  return width === 1 ? `${number}${id}` : `b${BigInt.asUintN(width, BigInt(number ?? 0)).toString(2)} ${id}`;
+}
+
+/** A value change dump. Time is that of the chart if its period is known, and otherwise a second a step. */
+export function traceToVcd(trace: Trace): string {
+  const { executable } = chartBehind(trace);
+  const base: ScalarBase = { kind: 'boolean' };
+  const signals: Signal[] = [
+    ...executable.events
+      .filter(({ scope }) => scope === 'input')
+      .map(({ name }): Signal => ({ scope: 'events', name, base, valueAt: ({ event }) => event === name })),
+    ...variablesIn(executable, 'input', 'output', 'local').flatMap((variable) =>
+      variable.cells.map((cell, at): Signal => {
+        const name = cellName(variable, at);
+        return { scope: `${variable.role}s`, name, base: cell.base, valueAt: (_, values) => values.get(name) };
+      }),
+    ),
+    ...executable.states.map(({ element: { path } }): Signal => ({
+      scope: 'states',
+      name: path,
+      base,
+      valueAt: ({ active }) => active.some((leaf) => `${leaf.path}.`.startsWith(`${path}.`)),
+    })),
+  ];
+  const ids = new Map(signals.map((signal, index) => [signal, `s${index.toString(36)}`]));
+  const lines = ['$version chartcheck $end', '$timescale 1 ns $end', '$scope module chart $end'];
+  for (const [scope, group] of groupBy(signals, (signal) => signal.scope)) {
+    const namer = new Namer();
+    const kindOf = (own: ScalarBase): string =>
+      widthOf(own) === undefined ? 'real 64' : `${own.kind === 'boolean' ? 'wire' : 'integer'} ${widthOf(own)}`;
+    lines.push(
+      `$scope module ${scope} $end`,
+      ...group.map((signal) => `$var ${kindOf(signal.base)} ${ids.get(signal)} ${namer.fresh(signal.name)} $end`),
+      '$upscope $end',
+    );
+  }
+  lines.push('$upscope $end', '$enddefinitions $end');
+  const nanoseconds = BigInt(Math.max(1, Math.round((executable.period ?? 1) * 1e9)));
+  const shown = new Map<Signal, string>();
+  const steps = trace.steps.length > 1 ? trace.steps.filter(({ step }) => step > 0) : trace.steps;
+  for (const [index, step] of steps.entries()) {
+    const values = new Map([...flattenAll(step.inputs), ...flattenAll(step.data)]);
+    lines.push(`#${BigInt(index) * nanoseconds}`);
+    for (const signal of signals) {
+      const text = change(signal.valueAt(step, values), signal.base, ids.get(signal) as string);
+      if (shown.get(signal) !== text) lines.push(text);
+      shown.set(signal, text);
+    }
+  }
+  return `${lines.join('\n')}\n#${BigInt(steps.length) * nanoseconds}\n`;
+}

@@ -1,0 +1,168 @@
+import { chartBehind } from '../analyses/chart.js';
+import { flattenAll } from '../analyses/run-csv.js';
+import type { Step, Trace } from '../analyses/trace.js';
+import { allTransitions, type Program, type StateDefinition } from '../program/program.js';
+import { getOrAdd } from '../support/collections.js';
+import { describeElement, type Element } from '../support/element.js';
+import { entriesOf, type Entry, type Result } from './result.js';
+import { type View, viewsOf } from './svg.js';
+
+/** The indices of the steps at which something changes, and what it is from each of them on. */
+export interface Series<T> {
+  at: number[];
+  values: T[];
+}
+
+export interface PageElement {
+  title: string;
+  label: string;
+  sid: string | null;
+  /** For a state, the id of the one around it. */
+  parent?: string;
+}
+
+export interface PageChart {
+  title: string;
+  views: View[];
+  /** By id. */
+  elements: [string, PageElement][];
+  /** The ids to draw as dead logic, and as changed between revisions. */
+  dead: string[];
+  changed: string[];
+}
+
+export interface PageSignal extends Series<number | boolean | string> {
+  name: string;
+  role: 'input' | 'data';
+}
+
+export interface PageRun {
+  firstStep: number;
+  length: number;
+  active: Series<string[]>;
+  fired: Series<string[]>;
+  /** What was printed, and the output events. */
+  said: Series<string>;
+  signals: PageSignal[];
+}
+
+export interface PageEntry extends Pick<Entry, 'title' | 'status' | 'message' | 'assumptions'> {
+  where: string;
+  element?: string;
+  /** The step to mark, by index from the end of the run. */
+  marked?: number;
+  sides: { chart: number; run?: PageRun }[];
+}
+
+/** All that the report's page shows. */
+export interface PageData {
+  charts: PageChart[];
+  entries: PageEntry[];
+}
+
+const MOST_SIGNALS = 2000;
+
+function record<T>(series: Series<T>, index: number, value: T): void {
+  if (series.at.length > 0 && String(series.values.at(-1)) === String(value)) return;
+  series.at.push(index);
+  series.values.push(value);
+}
+
+function runOf({ steps, parameters }: Trace): PageRun | undefined {
+  if (steps.length === 0) return undefined;
+  const run: PageRun = {
+    firstStep: steps[0].step,
+    length: steps.length,
+    active: { at: [], values: [] },
+    fired: { at: [], values: [] },
+    said: { at: [], values: [] },
+    signals: [],
+  };
+  const signals = new Map<string, PageSignal>();
+  const note = (role: PageSignal['role'], index: number, values: Step['data'] | undefined): void => {
+    for (const [name, value] of flattenAll(values))
+      record(
+        getOrAdd(signals, `${role} ${name}`, () => ({ name, role, at: [], values: [] })),
+        index,
+        value,
+      );
+  };
+  const hasEvents = steps.some(({ event }) => event);
+  for (const [index, step] of steps.entries()) {
+    record(
+      run.active,
+      index,
+      step.active.map(({ id }) => id),
+    );
+    record(run.fired, index, [...new Set(step.fired.map(({ id }) => id))]);
+    record(run.said, index, [...(step.emitted?.map((name) => `sent ${name}`) ?? []), step.printed].join('\n').trim());
+    if (hasEvents) note('input', index, { event: step.event ?? '' });
+    if (step.inputs !== steps[index - 1]?.inputs) note('input', index, step.inputs);
+    note('input', index, index === 0 ? { ...parameters, ...step.outside } : step.outside);
+    if (step.data !== steps[index - 1]?.data) note('data', index, step.data);
+  }
+  const all = [...signals.values()];
+  return { ...run, signals: all.length > MOST_SIGNALS ? all.filter(({ at }) => at.length > 1) : all };
+}
+
+function elementsOf(program: Program): PageChart['elements'] {
+  const labels = new Map(program.drawing.shapes.map(({ id, label }) => [id, label]));
+  const entry = (element: Element, parent?: string): [string, PageElement] => [
+    element.id,
+    { title: describeElement(element), label: element.label ?? labels.get(element.id) ?? '', sid: element.sid, parent },
+  ];
+  const ofState = ({ element, composition, junctions }: StateDefinition, parent?: string): PageChart['elements'] => [
+    entry(element, parent),
+    ...junctions.map((junction) => entry(junction.element)),
+    ...composition.states.flatMap((inner) => ofState(inner, element.id)),
+  ];
+  const ofFunctions = program.functions.flatMap((item) => [item, ...(item.kind === 'graphical' ? item.junctions : [])]);
+  return [
+    ...ofState(program.root),
+    ...[...allTransitions(program), ...ofFunctions].map(({ element }) => entry(element)),
+  ];
+}
+
+export function pageDataOf(result: Result): PageData {
+  const charts = new Map<Program, PageChart>();
+  const entries = entriesOf(result).map(
+    ({ title, status, message, assumptions, file, chart, element, rule, traces, subjects }): PageEntry => {
+      const sides = subjects.map((subject, side) => {
+        const { program, file: own } = chartBehind(subject);
+        const prefix = subjects.length > 1 ? ['old: ', 'new: '][side] : '';
+        const page = getOrAdd(charts, program, () => ({
+          title: `${prefix}${own}`,
+          views: viewsOf(program),
+          elements: elementsOf(program),
+          dead: [],
+          changed: [],
+        }));
+        if (element && status === 'failed' && (rule === 'unreachable-state' || rule === 'dead-transition'))
+          page.dead.push(element.id);
+        for (const change of 'changes' in result ? result.changes : []) {
+          const shown =
+            side === 0
+              ? change.change !== 'added' && (change.old ?? change.element)
+              : change.change !== 'removed' && change.element;
+          if (shown) page.changed.push(shown.id);
+        }
+        return { chart: [...charts.keys()].indexOf(program), run: traces[side] && runOf(traces[side]) };
+      });
+      const early =
+        'steps' in result && result.mismatch ? Math.max(0, (result.steps.at(-1)?.step ?? 0) - result.mismatch.step) : 0;
+      return {
+        title,
+        status,
+        message,
+        assumptions,
+        sides,
+        where: `${file}: ${chart}`,
+        element: element?.id,
+        marked: status === 'failed' ? early : undefined,
+      };
+    },
+  );
+  const failedFirst = (a: PageEntry, b: PageEntry): number =>
+    Number(b.status === 'failed') - Number(a.status === 'failed');
+  return { charts: [...charts.values()], entries: entries.sort(failedFirst) };
+}

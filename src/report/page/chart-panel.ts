@@ -1,0 +1,129 @@
+import type { PageChart, PageElement } from '../page-data.js';
+import type { View } from '../svg.js';
+import { make } from './common.js';
+
+/** One chart's drawing: it pans, zooms, opens subcharts, and lights what is active. */
+export class ChartPanel {
+  readonly root = make('section', 'panel');
+  readonly elements: Map<string, PageElement>;
+  private readonly crumbs = make('nav', 'crumbs');
+  private readonly svg = document.createElementNS('http://www.w3.org/2000/svg', 'svg');
+  private view: View;
+  private box: View['box'] = [0, 0, 1, 1];
+  private marks: Record<string, Set<string>> = {};
+
+  constructor(
+    private readonly chart: PageChart,
+    private readonly onSelect: (id: string, panel: ChartPanel) => void,
+  ) {
+    this.elements = new Map(chart.elements);
+    this.view = chart.views[0];
+    this.marks = { dead: new Set(chart.dead), changed: new Set(chart.changed) };
+    this.svg.classList.add('canvas');
+    this.root.append(this.crumbs, this.svg);
+    this.listen();
+  }
+
+  private listen(): void {
+    const { svg } = this;
+    let dragged = 0;
+    svg.addEventListener('pointerdown', () => (dragged = 0));
+    svg.addEventListener('pointermove', ({ buttons, movementX, movementY }) => {
+      if (buttons !== 1) return;
+      const scale = svg.getScreenCTM()?.a ?? 1;
+      dragged += Math.abs(movementX) + Math.abs(movementY);
+      this.frame([this.box[0] - movementX / scale, this.box[1] - movementY / scale, this.box[2], this.box[3]]);
+    });
+    svg.addEventListener('wheel', (event) => {
+      event.preventDefault();
+      const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM()?.inverse());
+      this.zoom(Math.exp(event.deltaY / 500), x, y);
+    });
+    svg.addEventListener('click', ({ target }) => {
+      const id = (target as Element).closest('[data-id]')?.getAttribute('data-id');
+      if (!id || dragged > 4) return;
+      this.onSelect(id, this);
+      if (this.chart.views.some((view) => view.id === id)) this.open(id);
+    });
+  }
+
+  private frame(box: View['box']): void {
+    this.box = box;
+    this.svg.setAttribute('viewBox', box.join(' '));
+  }
+
+  private zoom(factor: number, x = this.box[0] + this.box[2] / 2, y = this.box[1] + this.box[3] / 2): void {
+    const [left, top, width, height] = this.box;
+    this.frame([x - (x - left) * factor, y - (y - top) * factor, width * factor, height * factor]);
+  }
+
+  /** Shows an area, but never at more than one and a half times its size. */
+  private fit([x, y, width, height]: View['box'], largest = 1.5): void {
+    const { width: room, height: depth } = this.svg.getBoundingClientRect();
+    const [wide, tall] = [Math.max(width, room / largest), Math.max(height, depth / largest)];
+    this.frame([x - (wide - width) / 2, y - (tall - height) / 2, wide, tall]);
+  }
+
+  open(id: string): void {
+    const { views, title } = this.chart;
+    this.view = views.find((view) => view.id === id) ?? views[0];
+    // The markup is ours, with the model's text escaped.
+    this.svg.innerHTML = this.view.markup;
+    const button = (text: string, hint: string, action: () => void): HTMLElement =>
+      Object.assign(make('button', '', text), { title: hint, onclick: action });
+    const trail: HTMLElement[] = [];
+    for (let view: View | undefined = this.view; view; view = views.find((outer) => outer.id === view?.parent)) {
+      const { id: own } = view;
+      trail.unshift(button(view.title, 'Open', () => this.open(own)));
+    }
+    const tools = [
+      button('Find', 'Go to what is marked or active', () => this.focus(true)),
+      button('Fit', 'Show everything', () => this.fit(this.view.box)),
+      button('+', 'Zoom in', () => this.zoom(0.7)),
+      button('\u2212', 'Zoom out', () => this.zoom(1 / 0.7)),
+    ];
+    this.crumbs.replaceChildren(
+      make('span', 'file', title),
+      ...trail.flatMap((crumb) => ['\u203a', crumb]),
+      make('span', 'tools', ...tools),
+    );
+    this.fit(this.view.box);
+    this.mark({});
+  }
+
+  /** Opens the subchart that holds the marked or active elements, and zooms to them if the whole is too small to read. */
+  focus(always = false): void {
+    const [culprit, leaves, fired] = ['culprit', 'leaves', 'fired'].map(
+      (name) => this.marks[name] ?? new Set<string>(),
+    );
+    const wanted = culprit.size > 0 ? [...culprit] : [...fired, ...leaves];
+    const holds = (view: View, id: string): boolean => view.markup.includes(`data-id="${id}"`);
+    const scores = this.chart.views.map((view) => wanted.filter((id) => holds(view, id)).length);
+    this.open(this.chart.views[scores.indexOf(Math.max(...scores))].id);
+    const boxes = [...this.svg.querySelectorAll<SVGGElement>('[data-id]')]
+      .filter((group) => wanted.includes(group.dataset.id ?? ''))
+      .map((group) => group.getBBox());
+    if (boxes.length === 0 || (!always && (this.svg.getScreenCTM()?.a ?? 1) > 0.55)) return;
+    const [left, top] = [Math.min(...boxes.map(({ x }) => x)), Math.min(...boxes.map(({ y }) => y))];
+    const [right, bottom] = [
+      Math.max(...boxes.map(({ x, width }) => x + width)),
+      Math.max(...boxes.map(({ y, height }) => y + height)),
+    ];
+    this.fit([left - 30, top - 30, right - left + 60, bottom - top + 60], 0.9);
+  }
+
+  /** Gives the elements of each set the class of that name. */
+  mark(marks: Record<string, Set<string>>): void {
+    Object.assign(this.marks, marks);
+    for (const group of this.svg.querySelectorAll<SVGGElement>('[data-id]')) {
+      for (const [name, ids] of Object.entries(this.marks))
+        group.classList.toggle(name, ids.has(group.dataset.id ?? ''));
+    }
+  }
+
+  showStep(leaves: readonly string[], fired: readonly string[]): void {
+    const active = new Set(leaves);
+    for (const id of active) active.add(this.elements.get(id)?.parent ?? id);
+    this.mark({ active, leaves: new Set(leaves), fired: new Set(fired) });
+  }
+}

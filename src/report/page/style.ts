@@ -1,0 +1,54 @@
+export const PAGE_STYLE = `
+* { box-sizing: border-box; }
+body { margin: 0; height: 100vh; display: grid; grid-template: auto minmax(0, 1fr) auto / minmax(0, 1fr) 380px; font: 14px system-ui, sans-serif; color: #222; background: #fff; }
+header { grid-column: 1 / 3; display: flex; gap: 14px; align-items: center; padding: 8px 12px; border-bottom: 1px solid #ccc; }
+h1 { font-size: 16px; margin: 0; }
+h2 { font-size: 15px; margin: 0; overflow-wrap: anywhere; }
+h3, summary { font-size: 13px; font-weight: bold; margin: 14px 0 4px; color: #555; }
+select { flex: 1; min-width: 0; font: inherit; padding: 3px; }
+button { font: inherit; cursor: pointer; border: 1px solid #bbb; border-radius: 4px; background: #f7f7f7; padding: 2px 9px; }
+pre { margin: 4px 0; white-space: pre-wrap; overflow-wrap: anywhere; max-height: 14em; overflow-y: auto; }
+#charts { display: flex; min-height: 0; }
+.panel { flex: 1; min-width: 0; display: flex; flex-direction: column; border-right: 1px solid #ccc; }
+.panel svg { flex: 1; min-height: 0; width: 100%; cursor: grab; user-select: none; }
+.crumbs { display: flex; flex-wrap: wrap; gap: 5px; align-items: center; padding: 6px 10px; }
+.crumbs .file { color: #666; overflow-wrap: anywhere; }
+.tools { margin-left: auto; display: flex; gap: 4px; }
+aside { grid-area: 2 / 2 / 4 / 3; overflow-y: auto; padding: 12px; }
+footer { display: flex; gap: 5px; align-items: center; padding: 8px 12px; border: solid #ccc; border-width: 1px 1px 0 0; }
+#slider { flex: 1; }
+#step { min-width: 11em; text-align: right; font-variant-numeric: tabular-nums; }
+#step.failed { color: #b3261e; font-weight: bold; }
+.no-run footer, .no-run .of-run { display: none; }
+#verdict { padding: 8px 10px; border-left: 5px solid #b98900; background: #fff8e1; overflow-wrap: anywhere; }
+#verdict.passed { border-color: #2e7d32; background: #edf7ed; }
+#verdict.failed, #verdict.broken { border-color: #b3261e; background: #fdeeed; }
+#verdict p { margin: 4px 0; white-space: pre-wrap; }
+#assumptions { margin: 0; padding-left: 18px; max-height: 9em; overflow-y: auto; font-size: 12px; }
+#element { font-size: 13px; }
+.scroll { max-height: 30vh; overflow-y: auto; }
+table { width: 100%; border-collapse: collapse; font-size: 13px; }
+th, td { text-align: left; font-weight: normal; padding: 1px 6px; border-bottom: 1px solid #eee; overflow-wrap: anywhere; }
+tr { cursor: pointer; }
+tr.input th { font-style: italic; color: #27558c; }
+tr.followed { outline: 2px solid #27558c; outline-offset: -2px; }
+tr.differs { color: #b3261e; }
+td.changed { background: #ffe9a8; font-weight: bold; }
+.plot { margin: 0 0 6px; font-size: 12px; }
+.plot small { float: right; color: #666; }
+.area { position: relative; background: #f7f8fa; cursor: pointer; }
+.area canvas { display: block; width: 100%; height: 38px; }
+.cursor, .violation { position: absolute; top: 0; bottom: 0; border-left: 1px solid #222; }
+.violation { border-left: 3px solid #d93025; margin-left: -2px; }
+[data-id] { cursor: pointer; }
+.shape.changed > rect, .wire.changed path:not(.hit) { stroke: #9c27b0; stroke-width: 3; }
+.shape.active > rect { stroke: #1769d1; stroke-width: 2.6; fill: #f0f6ff; }
+.shape.leaves > rect, .subchart.active > rect { fill: #cfe3ff; }
+.wire.fired path:not(.hit) { stroke: #e8590c; stroke-width: 3.2; }
+.canvas .wire.fired polygon, .canvas .wire.fired circle, .canvas .wire.fired text { fill: #c94700; }
+.shape.dead > rect { fill: #e4e4e4; stroke: #9a9a9a; }
+.wire.dead path:not(.hit) { stroke: #aaa; stroke-dasharray: 4 3; }
+.canvas .dead text, .wire.dead polygon, .wire.dead circle, .canvas .wire.dead text { fill: #8c8c8c; }
+.culprit { filter: drop-shadow(0 0 4px #d93025); }
+.selected { filter: drop-shadow(0 0 4px #1769d1); }
+`;

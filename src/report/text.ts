@@ -1,0 +1,208 @@
+import type { CheckReport } from '../analyses/check.js';
+import type { Coverage, Tally } from '../analyses/cover.js';
+import type { Comparison } from '../analyses/diff.js';
+import type { ChartSummary, Inspection } from '../analyses/inspect.js';
+import { flattenAll } from '../analyses/run-csv.js';
+import type { PropertyResult } from '../analyses/search.js';
+import type { Simulation } from '../analyses/simulate.js';
+import type { Trace } from '../analyses/trace.js';
+import type { Verification } from '../analyses/verify.js';
+import { sum } from '../support/collections.js';
+import { describeElement } from '../support/element.js';
+import { plural, shorten } from '../support/text.js';
+import { describeVerdict, simulationProblems } from './result.js';
+import { formatSteps } from './trace-text.js';
+
+export type Tone = 'good' | 'bad' | 'unsure' | 'strong';
+
+export interface TextStyle {
+  paint(tone: Tone, text: string): string;
+  /** Show every step and every assumption. */
+  full: boolean;
+}
+
+const MOST_ASSUMPTIONS = 12;
+const TONES = {
+  proved: 'good',
+  violated: 'bad',
+  bounded: 'unsure',
+  unknown: 'unsure',
+  exact: 'good',
+  abstracted: 'unsure',
+  unsupported: 'bad',
+} as const;
+
+const indented = (lines: string[]): string[] =>
+  lines.flatMap((line) => line.split('\n')).map((line) => (line ? `  ${line}` : line));
+
+function assumptionLines(assumptions: readonly string[], { full }: TextStyle): string[] {
+  const shown = full ? assumptions : assumptions.slice(0, MOST_ASSUMPTIONS);
+  const more =
+    shown.length < assumptions.length ? [`and ${assumptions.length - shown.length} more (--full lists them)`] : [];
+  return assumptions.length > 0 ? ['assuming:', ...indented([...shown, ...more])] : [];
+}
+
+function traceLines(trace: Trace | undefined, { full }: TextStyle): string[] {
+  const parameters = flattenAll(trace?.parameters).map(([name, value]) => `${name} = ${value}`);
+  return trace
+    ? [...(parameters.length > 0 ? [`with ${parameters.join(', ')}`] : []), ...formatSteps(trace.steps, full)]
+    : [];
+}
+
+function verdictLine(result: PropertyResult, { paint }: TextStyle): string {
+  return `${paint('strong', result.name ? `${result.name}: ${result.property}` : result.property)}: ${paint(TONES[result.verdict], describeVerdict(result))}`;
+}
+
+export function verificationText({ results, error }: Verification, style: TextStyle): string[] {
+  const blocks = results.flatMap((result) => [
+    verdictLine(result, style),
+    ...indented([...traceLines(result.trace, style), ...assumptionLines(result.assumptions, style)]),
+  ]);
+  return error
+    ? [...blocks, style.paint('bad', `run-time error: ${error.message}`), ...indented(traceLines(error.trace, style))]
+    : blocks;
+}
+
+export function simulationText(result: Simulation, style: TextStyle, compared: boolean): string[] {
+  const problems = simulationProblems(result).map((problem) => style.paint('bad', problem));
+  const agreement =
+    compared && !result.mismatch
+      ? [style.paint('good', `all ${plural(result.steps.at(-1)?.step ?? 0, 'step')} are as expected`)]
+      : [];
+  return [
+    ...(compared && !style.full ? [] : traceLines(result, { ...style, full: style.full || result.steps.length <= 30 })),
+    ...agreement,
+    ...problems,
+  ];
+}
+
+export function comparisonText(
+  { changes, interface: ports, results: [result], old, new: fresh }: Comparison,
+  style: TextStyle,
+): string[] {
+  const changeLines = changes.flatMap(({ change, element, details }) => [
+    `${change} ${describeElement(element)}${change !== 'changed' && element.label ? ` "${shorten(element.label, 60)}"` : ''}`,
+    ...indented(
+      details.map((detail) => `${detail.what}: "${shorten(detail.old, 200)}" -> "${shorten(detail.new, 200)}"`),
+    ),
+  ]);
+  const portLines = ports.map(
+    ({ change, kind, name, old: before, new: after }) =>
+      `${change} ${kind} ${name}${change === 'changed' ? `: ${before} -> ${after}` : ''}`,
+  );
+  const side = (title: string, trace: Trace | undefined): string[] =>
+    trace ? [title, ...indented(traceLines(trace, style))] : [];
+  return [
+    ...(changes.length > 0
+      ? [`${plural(changes.length, 'changed element')}:`, ...indented(changeLines)]
+      : ['no element has changed']),
+    ...(ports.length > 0 ? [style.paint('unsure', 'the interface has changed:'), ...indented(portLines)] : []),
+    verdictLine(result, style),
+    ...indented([
+      ...(result.differences ?? []).map(
+        ({ name, old: before, new: after }) => `${name} is ${before} in the old revision and ${after} in the new`,
+      ),
+      ...side(`old: ${old.file}`, result.oldTrace),
+      ...side(`new: ${fresh.file}`, result.trace),
+      ...assumptionLines(result.assumptions, style),
+    ]),
+  ];
+}
+
+export function checkText({ findings, undecided, waived, charts, errors }: CheckReport, style: TextStyle): string[] {
+  const { paint } = style;
+  const blocks = charts.flatMap(({ file, chart, objectives, decided, assumptions }) => {
+    const here = (item: { file: string; chart: string }): boolean => item.file === file && item.chart === chart;
+    const numbers = (own: string[]): string =>
+      own
+        .map((text) => assumptions.indexOf(text) + 1)
+        .filter(Boolean)
+        .join(', ');
+    const findingLines = findings
+      .filter(here)
+      .flatMap(({ kind, message, element, trace, assumptions: own }) => [
+        `${paint('bad', kind)}: ${message}${element.sid ? `  (${element.sid})` : ''}`,
+        ...indented([
+          ...traceLines(trace, style),
+          ...(numbers(own) ? [`rests on the assumptions ${numbers(own)}`] : []),
+          ...own.filter((text) => !assumptions.includes(text)),
+        ]),
+      ]);
+    return [
+      `${paint('strong', `${file}: ${chart}`)}: ${decided} of ${plural(objectives, 'objective')} decided`,
+      ...indented([
+        ...findingLines,
+        ...undecided
+          .filter(here)
+          .map(
+            ({ kind, element, depth, reason }) =>
+              `${paint('unsure', 'undecided')}: ${kind}, ${describeElement(element)}, to depth ${depth}${reason ? `: ${reason}` : ''}`,
+          ),
+        ...waived
+          .filter(here)
+          .map(({ kind, element, reason }) => `waived: ${kind}, ${describeElement(element)}: ${reason}`),
+        ...assumptionLines(
+          assumptions.map((text, index) => `${index + 1}. ${text}`),
+          { ...style, full: style.full || findingLines.length > 0 },
+        ),
+      ]),
+    ];
+  });
+  const totals = [
+    plural(findings.length, 'finding'),
+    `${undecided.length} undecided`,
+    ...(waived.length > 0 ? [`${waived.length} waived`] : []),
+    ...(errors.length > 0 ? [`${errors.length} not checked`] : []),
+  ];
+  const tone = findings.length + errors.length > 0 ? 'bad' : undecided.length > 0 ? 'unsure' : 'good';
+  return [...blocks, paint(tone, `${plural(charts.length, 'chart')}: ${totals.join(', ')}`)];
+}
+
+function summaryText(chart: ChartSummary, style: TextStyle): string[] {
+  const list = (title: string, items: string[]): string[] =>
+    items.length > 0 ? [`${title}: ${items.join(', ')}`] : [];
+  const ports = (items: ChartSummary['inputs']): string[] => items.map(({ name, type }) => `${name} (${type})`);
+  const timing =
+    chart.inputEvents.length > 0
+      ? 'wakes on events'
+      : chart.sampleTime === null
+        ? 'no known sample time'
+        : `sample time ${chart.sampleTime} s`;
+  return [
+    `${style.paint('strong', `${chart.file}: ${chart.path}`)}: ${style.paint(TONES[chart.status], chart.status)}`,
+    ...indented([
+      `${plural(chart.states, 'state')}, ${plural(chart.transitions, 'transition')}, ${chart.language === 'c' ? 'C' : 'MATLAB'} actions, ${timing}`,
+      ...[...list('input events', chart.inputEvents), ...list('inputs', ports(chart.inputs))],
+      ...[...list('output events', chart.outputEvents), ...list('outputs', ports(chart.outputs))],
+      ...chart.diagnostics
+        .filter(({ severity }) => severity === 'error')
+        .map(({ message }) => `${style.paint('bad', 'error')}: ${message}`),
+      ...assumptionLines(chart.assumptions, style),
+    ]),
+  ];
+}
+
+export const inspectionText = ({ charts }: Inspection, style: TextStyle): string[] =>
+  charts.flatMap((chart) => summaryText(chart, style));
+
+export function coverageText({ tests, states, transitions, assumptions }: Coverage, style: TextStyle): string[] {
+  const tally = (title: string, { total, covered, unreachable, undecided }: Tally): string[] => [
+    `${title}: ${covered} of ${total} covered, ${unreachable.length} unreachable, ${undecided.length} undecided`,
+    ...indented([
+      ...unreachable.map((element) => `unreachable: ${describeElement(element)}`),
+      ...undecided.map((element) => `${style.paint('unsure', 'undecided')}: ${describeElement(element)}`),
+    ]),
+  ];
+  return [
+    `${plural(tests.length, 'test')}, ${plural(sum(tests.map(({ steps }) => steps)), 'step')} in all`,
+    ...indented(
+      tests.map(
+        ({ name, steps, adds, error }) =>
+          `${name}: ${plural(steps, 'step')}, adds ${plural(adds.length, 'element')}${error ? `; it ends because ${error}` : ''}`,
+      ),
+    ),
+    ...tally('states', states),
+    ...tally('transitions', transitions),
+    ...assumptionLines(assumptions, style),
+  ];
+}
