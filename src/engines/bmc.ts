@@ -12,6 +12,9 @@ import { type Solver, SolverStopped } from './solver.js';
 /** The solver holds several times the size of what it is sent. */
 const MOST_TEXT = 48 * 2 ** 20;
 
+/** How many steps at each end of a steady run have inputs of their own. */
+const FREE_STEPS = 4;
+
 const NO_REPLAY =
   'the solver found a run over the reals, or with free results of maths functions, that IEEE arithmetic does not follow';
 
@@ -22,6 +25,7 @@ export class BoundedCheck {
   private unsent = '';
   private written = 0;
   private questions = 0;
+  private lastAsked = 0;
   /** Positions among the task's goals that are still worth asking about. */
   private active: number[];
 
@@ -65,6 +69,22 @@ export class BoundedCheck {
     return this.solver.check(commands, [name], this.stillWanted, mostTries);
   }
 
+  /** Most deep counterexamples hold their inputs steady in the middle, and asking for one of those is far easier. */
+  private async search(goals: string): ReturnType<Solver['check']> {
+    const { encoder, task, unrolling } = this;
+    const followsEasyDepth = this.lastAsked < unrolling.depth - 1;
+    this.lastAsked = unrolling.depth;
+    if (unrolling.depth > 3 * FREE_STEPS && task.system.inputs.length > 0) {
+      const quick = followsEasyDepth ? 'unknown' : await this.ask(goals, 1);
+      if (quick !== 'unknown') return quick;
+      const held = times(unrolling.depth - 2 * FREE_STEPS, (step) =>
+        task.system.inputs.map((input) => `(= ${encoder.symbol(input, FREE_STEPS + step)} ${encoder.symbol(input, FREE_STEPS - 1)})`),
+      );
+      if ((await this.ask(conjunction([goals, ...held.flat()]), 3)) === 'sat') return 'sat';
+    }
+    return this.ask(goals);
+  }
+
   /** Settles which goals can hold in the last step; false if the solver cannot tell. */
   private async decide(positions: number[]): Promise<boolean> {
     const { board, task, encoder } = this;
@@ -78,7 +98,7 @@ export class BoundedCheck {
         left.map((position) => task.system.goals[position]),
         step,
       );
-      const answer = await this.ask(disjunction(formulas));
+      const answer = await this.search(disjunction(formulas));
       if (answer === 'unknown') return false;
       if (answer === 'unsat') {
         encoder.assert(`(not ${disjunction(formulas)})`);

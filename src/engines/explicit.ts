@@ -2,15 +2,17 @@ import { groupBy, times } from '../support/collections.js';
 import { isComparison } from '../system/operators.js';
 import { initialVector } from '../system/step-function.js';
 import { rewrite, roundsDifferently, type Run, slice, type System, termsOf } from '../system/system.js';
-import { all, any, eq, le, leaf, not, same, type Scalar } from '../system/term.js';
+import { all, any, eq, le, leaf, not, same, type Scalar, type Term } from '../system/term.js';
 import type { Board, Task } from './board.js';
-import { type Choices, dependents, partition, type Stretch, toRun } from './partition.js';
+import { type Choices, partition, type Stretch, toRun } from './partition.js';
 import { StateTable } from './state-table.js';
 import { Successors } from './successors.js';
 
 /** Something that runs on the main thread, a little at a time. */
 export interface Searcher {
   readonly finished: boolean;
+  /** It could end in a proof. */
+  readonly exact: boolean;
   /** Evaluates about this many terms. */
   run(work: number): void;
 }
@@ -22,7 +24,7 @@ const LARGEST_CERTIFIED = 100_000;
 /** Breadth-first search over the states. If the inputs' partition is exact, running out of states is a proof. */
 export class ExplicitSearch implements Searcher {
   finished = false;
-  private exact: boolean;
+  exact: boolean;
   private readonly table: StateTable;
   private readonly successors: Successors;
   private readonly choices: Choices[];
@@ -67,11 +69,13 @@ export class ExplicitSearch implements Searcher {
   static abstracted(board: Board, { system, goals }: Task, mostBytes: number): ExplicitSearch | undefined {
     const { inputs, initial } = partition(system);
     const timers = system.state.filter(({ role }) => role === 'timer').map((timer) => timer.leaf);
-    const hard = dependents(termsOf(system), [
-      ...timers,
-      ...[...inputs, ...initial].filter(({ exact }) => !exact).map((choices) => choices.leaf),
-    ]);
-    const tests = termsOf(system).filter((term) => isComparison(term.op) && hard.has(term));
+    const hard = new Set<Scalar>([...timers, ...[...inputs, ...initial].filter(({ exact }) => !exact).map((choices) => choices.leaf)]);
+    const tests: Term[] = [];
+    for (const term of termsOf(system).filter(({ op }) => op !== 'leaf')) {
+      if (!term.args.some((arg) => hard.has(arg))) continue;
+      if (isComparison(term.op)) tests.push(term);
+      else hard.add(term);
+    }
     if (tests.length === 0) return undefined;
     const coins = new Map(tests.map((test, index) => [test, leaf(`coin ${index}`, { sort: 'bool' })]));
     const loose = rewrite({ ...system, inputs: [...system.inputs, ...coins.values()] }, (term) => coins.get(term));

@@ -13,7 +13,9 @@ import type { Solver } from './solver.js';
 
 const MINING_SLICES = 12;
 
-async function guess(board: Board, system: System): Promise<Scalar[]> {
+/** Conditions on the state that hold initially and all through a simulation. */
+export async function guessLemmas(board: Board, system: System): Promise<Scalar[]> {
+  if (!fitsDoubles(system) || system.state.length === 0) return [];
   const miner = new CandidateMiner(system);
   const simulation = new GuidedSimulation(board, { system: { ...system, goals: [] }, goals: [] }, 2);
   let work = 0;
@@ -44,22 +46,20 @@ function weeder(
   return (start, steps) => {
     let [state, next, inputs] = [start.slice(), start.slice(), sampler.plainest()];
     for (let done = 0; done < steps; done++) {
-      const admitted = step(state, (inputs = sampler.next(inputs, state)), next, holds);
+      if (done < 20 || done % 16 === 0) inputs = sampler.next(inputs, state);
+      const admitted = step(state, inputs, next, holds);
       for (const index of alive) if (!holds[index]) alive.delete(index);
       if (admitted) [state, next] = [next, state];
     }
   };
 }
 
-/** Guesses conditions on the state, and keeps the largest set of them that is inductive (the Houdini algorithm). */
+/** The largest set of the candidates that is inductive, given what is proved already (the Houdini algorithm). */
 export async function proveLemmas(
   board: Board,
-  system: System,
-  solver: Solver,
-  stillWanted: () => boolean,
+  system: System, candidates: Scalar[], solver: Solver, stillWanted: () => boolean,
 ): Promise<Scalar[]> {
-  if (!fitsDoubles(system) || system.state.length === 0) return [];
-  const candidates = await guess(board, system);
+  if (candidates.length === 0) return [];
   const alive = new Set(candidates.keys());
   const weed = weeder(system, candidates, alive);
   weed(initialVector(system), 200);
@@ -91,7 +91,7 @@ export async function proveLemmas(
     const values = await solver.values([...outcomes, ...successor]);
     for (const [at, index] of indices.entries()) if (values[at] !== true) alive.delete(index);
     // Whatever follows this state refutes candidates just as well, and costs no solver call.
-    weed(Float64Array.from(values.slice(indices.length), Number), 40);
+    weed(Float64Array.from(values.slice(indices.length), Number), 120);
     encoder.assert(`(not round.${round})`);
   }
   return [];

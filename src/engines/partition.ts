@@ -2,7 +2,7 @@ import { getOrAdd, times, unique } from '../support/collections.js';
 import { type Constant, isComparison, OPERATORS } from '../system/operators.js';
 import { thresholdsOf } from '../system/ranges.js';
 import { plainestValue, type Run, type System, termsOf } from '../system/system.js';
-import { type Application, isTerm, type Leaf, type Scalar, type Term } from '../system/term.js';
+import { type Application, isTerm, type Leaf, type Scalar } from '../system/term.js';
 
 /** The values to try for an input or a free initial value, plainest first. */
 export interface Choices {
@@ -100,9 +100,3 @@ export function toRun(system: System, start: Float64Array, stretches: readonly S
   };
 }
 
-/** Which of the terms depend on any of the leaves. */
-export function dependents(terms: readonly Term[], leaves: Iterable<Leaf>): Set<Scalar> {
-  const found = new Set<Scalar>(leaves);
-  for (const term of terms) if (term.args.some((arg) => found.has(arg))) found.add(term);
-  return found;
-}

@@ -99,7 +99,7 @@ class Portfolio {
       );
       return;
     }
-    if (engine === 'auto') await this.search(searches, () => searches.work > budget || this.deepEnough);
+    if (engine === 'auto') await this.search(searches, () => searches.work > (searches.canProve ? budget : budget / 4) || this.deepEnough);
     if (this.done || this.deepEnough) return;
 
     const solvers = new SolverEngines(board, cones, engine, jobs);
@@ -146,7 +146,7 @@ export async function solve(whole: System, options: SolveOptions): Promise<Solut
   const narrowed = slice(first.system, first.system.goals);
   // Settled terms can cut dependencies, after which the ranges may be tighter still.
   const second =
-    narrowed.state.length < typed.state.length && narrowed.state.length > 0 ? tighten(narrowed) : undefined;
+    termsOf(narrowed).length < 0.8 * termsOf(typed).length ? tighten(narrowed) : undefined;
   const tight = second?.system ?? narrowed;
   const board = new Board(slice(tight, tight.goals), options.engine, options.depth ?? options.longest);
   for (const [goal, condition] of tight.goals.entries()) {

@@ -63,6 +63,11 @@ export class Searches {
     this.roundWork = Math.min(1.5 * this.roundWork, 1e8);
   }
 
+  /** Whether any search may still end in a proof. */
+  get canProve(): boolean {
+    return [...this.plan.values()].flat().some(({ searcher }) => searcher === undefined || (searcher?.exact && !searcher.finished));
+  }
+
   /** Works for a few milliseconds, and gives whether there is more to do. */
   advance(): boolean {
     if (this.queue.length === 0) this.planRound();

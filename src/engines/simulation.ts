@@ -29,6 +29,7 @@ const LANDMARK_BYTES = 32 * 2 ** 20;
  */
 export class GuidedSimulation implements Searcher {
   finished = false;
+  readonly exact = false;
   /** Sees each state reached. */
   onState: ((state: Float64Array) => void) | undefined;
   private readonly step: StepFunction;

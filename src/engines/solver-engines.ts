@@ -1,9 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
+import { leavesUnder } from '../system/traverse.js';
 import { BoundedCheck } from './bmc.js';
 import type { Board, Engine, Task } from './board.js';
 import { sizeOfCone } from './cones.js';
 import { induct } from './induction.js';
-import { proveLemmas } from './lemmas.js';
+import { guessLemmas, proveLemmas } from './lemmas.js';
 import { runPdr } from './pdr.js';
 import { type Solver, SolverPool, SolverStopped } from './solver.js';
 
@@ -99,7 +100,16 @@ export class SolverEngines {
     const { board } = this;
     const baseIsComing = (): boolean => this.running[REFUTING] > 0;
     await induct(board, task, session(), { mostK: 0, stillWanted, baseIsComing });
-    if (stillWanted()) board.lemmas.push(...(await proveLemmas(board, task.system, session(), stillWanted)));
+    const candidates = stillWanted() ? await guessLemmas(board, task.system) : [];
+    // Guesses about timers are many, mostly coincidences, and seldom needed, so the others get a try alone.
+    const timers = new Set(task.system.state.filter(({ role }) => role === 'timer').map(({ leaf }) => leaf));
+    const plain = candidates.filter((candidate) => !leavesUnder([candidate]).some((leaf) => timers.has(leaf)));
+    for (const tier of plain.length < candidates.length ? [plain, candidates] : [candidates]) {
+      if (!stillWanted()) return;
+      const unproved = tier.filter((candidate) => !board.lemmas.includes(candidate));
+      board.lemmas.push(...(await proveLemmas(board, task.system, unproved, session(), stillWanted)));
+      if (tier !== candidates) await induct(board, task, session(), { mostK: 1, stillWanted, baseIsComing });
+    }
     if (!stillWanted()) return;
     const pdr =
       engine === 'auto' &&

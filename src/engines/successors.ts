@@ -3,7 +3,7 @@ import { type Constant, OPERATORS } from '../system/operators.js';
 import { compileStep } from '../system/step-function.js';
 import { type System, termsOf } from '../system/system.js';
 import { isTerm, type Scalar, type Term } from '../system/term.js';
-import { type Choices, dependents } from './partition.js';
+import type { Choices } from './partition.js';
 
 /** Lists the steps out of a state, one at a time. Each fills `inputs`, `next` and `goals`. */
 export abstract class Successors {
@@ -64,12 +64,14 @@ class AllCombinations extends Successors {
   }
 }
 
-const KNOWN = 2 ** 30;
+const KNOWN = 2 ** 24;
 
 interface Operation {
   op: Term['op'];
   at: number;
-  args: [number, number, number];
+  a: number;
+  b: number;
+  c: number;
   compute: (a: Constant, b: Constant, c: Constant) => Constant;
 }
 
@@ -87,7 +89,8 @@ class DemandedCombinations extends Successors {
   private readonly inputAt: number[];
   /** The next state, the goals and the constraint. */
   private readonly resultAt: number[];
-  private decisions: { input: number; choice: number }[] = [];
+  /** Each with the operations that were still unknown when it was made; only those need evaluating again. */
+  private decisions: { input: number; choice: number; unknown: Operation[] }[] = [];
   private started = false;
 
   constructor(
@@ -104,14 +107,15 @@ class DemandedCombinations extends Successors {
       }
       return positions.get(value) as number;
     };
-    const varying = dependents(terms, system.inputs);
+    const varying = new Set<Scalar>(system.inputs);
     for (const term of terms) {
       if (term.op === 'leaf') continue;
+      if (term.args.some((arg) => varying.has(arg))) varying.add(term);
       const [a, b = 0, c = 0] = term.args.map(place);
       (varying.has(term) ? this.ofInputs : this.ofState).push({
         op: term.op,
         at: place(term),
-        args: [a, b, c],
+        a, b, c,
         compute: OPERATORS[term.op],
       });
     }
@@ -137,25 +141,25 @@ class DemandedCombinations extends Successors {
     this.waitsFor[at] = choice === undefined && values.length > 1 ? input : KNOWN;
   }
 
-  private evaluate(operations: readonly Operation[]): void {
+  /** Gives the operations that are still unknown. */
+  private evaluate(operations: readonly Operation[]): Operation[] {
     const { values, waitsFor } = this;
-    this.work += 5 * operations.length + 40;
-    for (const { op, at, args, compute } of operations) {
-      const a = args[0];
-      const b = args[1];
+    const unknown: Operation[] = [];
+    this.work += 4 * operations.length + 60;
+    for (const operation of operations) {
+      const { op, at, a, b } = operation;
       let source = -1;
-      if (op === 'ite') source = waitsFor[a] === KNOWN ? (values[a] ? b : args[2]) : a;
+      if (op === 'ite') source = waitsFor[a] === KNOWN ? (values[a] ? b : operation.c) : a;
       else if (op === 'and' || op === 'or') {
         const deciding = op === 'or';
         if (waitsFor[a] === KNOWN) source = values[a] === deciding ? a : b;
         else if (waitsFor[b] === KNOWN) source = values[b] === deciding ? b : a;
       }
-      if (source >= 0) {
-        values[at] = values[source];
-        waitsFor[at] = waitsFor[source];
-      } else if ((waitsFor[at] = Math.min(waitsFor[a], waitsFor[b])) === KNOWN)
-        values[at] = compute(values[a], values[b], 0);
+      waitsFor[at] = source >= 0 ? waitsFor[source] : Math.min(waitsFor[a], waitsFor[b]);
+      if (waitsFor[at] !== KNOWN) unknown.push(operation);
+      else values[at] = source >= 0 ? values[source] : operation.compute(values[a], values[b], 0);
     }
+    return unknown;
   }
 
   advance(): 'step' | 'excluded' | 'end' {
@@ -171,11 +175,12 @@ class DemandedCombinations extends Successors {
     this.started = true;
     const constraint = resultAt[resultAt.length - 1];
     for (;;) {
-      this.evaluate(this.ofInputs);
+      const unknown = this.evaluate(decisions.at(-1)?.unknown ?? this.ofInputs);
       if (waitsFor[constraint] === KNOWN && !values[constraint]) return 'excluded';
-      const input = resultAt.reduce((first, at) => Math.min(first, waitsFor[at]), KNOWN);
+      let input = KNOWN;
+      for (const at of resultAt) input = Math.min(input, waitsFor[at]);
       if (input === KNOWN) break;
-      decisions.push({ input, choice: 0 });
+      decisions.push({ input, choice: 0, unknown });
       this.assign(input, 0);
     }
     for (let index = 0; index < this.next.length; index++) this.next[index] = Number(values[resultAt[index]]) + 0;

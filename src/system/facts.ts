@@ -1,9 +1,11 @@
-import { ANYTHING, FALSE, hull, isEmpty, isPoint, isSafe, meet, type Range, rangeOfOperation, TRUE } from './range.js';
+import { between, FALSE, hull, isEmpty, isPoint, isSafe, meet, type Range, rangeOfOperation, TRUE } from './range.js';
 import { isTerm, rangeOf, type Scalar, type Term } from './term.js';
 
 /** What is known about some terms because certain conditions hold. Each level adds one condition. */
 export class Facts {
-  private readonly known = new Map<Term, Range>();
+  /** A level knows of few terms, so two lists beat a map. */
+  private readonly terms: Term[] = [];
+  private readonly ranges: Range[] = [];
   /** The conditions cannot all hold. */
   contradictory = false;
   private fuel = 0;
@@ -21,14 +23,10 @@ export class Facts {
     return inner;
   }
 
-  private recorded(term: Term): Range | undefined {
-    let range = this.known.get(term);
-    for (let level = this.outer; level && !range; level = level.outer) range = level.known.get(term);
-    return range;
-  }
-
   private plain(value: Scalar): Range {
-    return isTerm(value) ? (this.recorded(value) ?? this.unconditional(value)) : rangeOf(value);
+    if (!isTerm(value)) return rangeOf(value);
+    const at = this.terms.lastIndexOf(value);
+    return at >= 0 ? this.ranges[at] : this.outer ? this.outer.plain(value) : this.unconditional(value);
   }
 
   /** The range of a value under these facts, looking at no more than about `effort` of its terms. */
@@ -51,28 +49,32 @@ export class Facts {
   }
 
   /** The range of an if-then-else, each arm under its own condition. */
-  choose([test, ...arms]: readonly Scalar[], budget: { effort: number }): Range {
-    const truth = this.explore(test, { effort: Math.min(budget.effort, 6) });
-    if (isPoint(truth)) return this.explore(arms[truth.lo === 1 ? 0 : 1], budget);
-    const ranges = arms.flatMap((arm, index) => {
-      if (!isTerm(arm)) return [rangeOf(arm)];
-      const inner = this.given(test, index === 0);
-      const share = { effort: budget.effort >> (isTerm(arms[1]) && index === 0 ? 1 : 0) };
-      budget.effort -= share.effort;
-      const range = inner.contradictory ? [] : [inner.explore(arm, share)];
-      budget.effort += Math.max(0, share.effort);
-      return range;
-    });
-    return ranges.length > 0 ? ranges.reduce(hull) : this.plain(arms[0]);
+  choose(args: readonly Scalar[], budget: { effort: number }): Range {
+    const truth = this.explore(args[0], { effort: Math.min(budget.effort, 6) });
+    if (isPoint(truth)) return this.explore(args[truth.lo === 1 ? 1 : 2], budget);
+    const kept = isTerm(args[2]) ? budget.effort >> 1 : 0;
+    budget.effort -= kept;
+    const then = this.arm(args[1], args[0], true, budget);
+    budget.effort = Math.max(0, budget.effort) + kept;
+    const otherwise = this.arm(args[2], args[0], false, budget);
+    return then && otherwise ? hull(then, otherwise) : (then ?? otherwise ?? this.plain(args[1]));
+  }
+
+  /** Undefined if the arm is never taken. */
+  private arm(value: Scalar, test: Scalar, truth: boolean, budget: { effort: number }): Range | undefined {
+    if (!isTerm(value)) return rangeOf(value);
+    const inner = this.given(test, truth);
+    return inner.contradictory ? undefined : inner.explore(value, budget);
   }
 
   private narrow(value: Scalar, bound: Range): void {
     const range = meet(this.plain(value), bound);
     if (isEmpty(range)) this.contradictory = true;
     if (range.lo > range.hi || !isTerm(value)) return;
-    this.known.set(value, range);
+    this.terms.push(value);
+    this.ranges.push(range);
     if (this.fuel-- <= 0) return;
-    const [a, b] = value.args as readonly Scalar[];
+    const { 0: a, 1: b } = value.args as readonly Scalar[];
     if (value.op === 'iadd' && !isTerm(b)) return this.narrow(a, rangeOfOperation('isub', [range, rangeOf(b)]));
     if (!value.boolean || !isPoint(range)) return;
     const truth = range.lo === 1;
@@ -93,20 +95,22 @@ export class Facts {
   }
 
   private narrowEquality(a: Scalar, b: Scalar, truth: boolean): void {
-    const [x, y] = [this.plain(a), this.plain(b)];
+    const x = this.plain(a);
+    const y = this.plain(b);
     if (truth) {
-      this.narrow(a, { ...y, nan: false });
-      this.narrow(b, { ...x, nan: false });
+      this.narrow(a, between(y.lo, y.hi, y.whole));
+      this.narrow(b, between(x.lo, x.hi, x.whole));
     } else if (x.whole && isPoint(y) && isSafe(y)) {
-      if (x.lo === y.lo) this.narrow(a, { ...x, lo: x.lo + 1 });
-      else if (x.hi === y.lo) this.narrow(a, { ...x, hi: x.hi - 1 });
+      if (x.lo === y.lo) this.narrow(a, between(x.lo + 1, Infinity));
+      else if (x.hi === y.lo) this.narrow(a, between(-Infinity, x.hi - 1));
     }
   }
 
   private narrowOrder(a: Scalar, b: Scalar, strict: boolean): void {
-    const [x, y] = [this.plain(a), this.plain(b)];
+    const x = this.plain(a);
+    const y = this.plain(b);
     const gap = (side: Range, bound: number): number => (strict && side.whole && Number.isSafeInteger(bound) ? 1 : 0);
-    this.narrow(a, { ...ANYTHING, nan: false, hi: y.hi - gap(x, y.hi) });
-    this.narrow(b, { ...ANYTHING, nan: false, lo: x.lo + gap(y, x.lo) });
+    this.narrow(a, between(-Infinity, y.hi - gap(x, y.hi)));
+    this.narrow(b, between(x.lo + gap(y, x.lo), Infinity));
   }
 }

@@ -10,8 +10,10 @@ export interface Range {
   readonly nan: boolean;
 }
 
-export const ANYTHING: Range = { lo: -Infinity, hi: Infinity, whole: false, nan: true };
-export const integers = (lo: number, hi: number): Range => ({ lo, hi, whole: true, nan: false });
+/** All ranges are made here, so that they share one shape and the code that reads them stays fast. */
+export const between = (lo: number, hi: number, whole = false, nan = false): Range => ({ lo, hi, whole, nan });
+export const ANYTHING = between(-Infinity, Infinity, false, true);
+export const integers = (lo: number, hi: number): Range => between(lo, hi, true);
 export const TRUE = integers(1, 1);
 export const FALSE = integers(0, 0);
 export const EITHER = integers(0, 1);
@@ -24,33 +26,32 @@ const isFinite = (range: Range): boolean => range.lo > -Infinity && range.hi < I
 
 const slack = (x: number): number => (Number.isFinite(x) ? Math.abs(x) * 2 ** -50 + Number.MIN_VALUE : 0);
 
+const isExact = (x: number, whole: boolean): boolean => x === 0 || (whole && Math.abs(x) <= SAFE);
+
 /** Moves bounds that were computed with rounding outwards, keeping their sign. */
 function outward(lo: number, hi: number, whole: boolean, nan: boolean): Range {
-  if (Number.isNaN(lo) || Number.isNaN(hi)) return { ...ANYTHING, whole, nan };
-  const exact = (x: number): boolean => x === 0 || (whole && Math.abs(x) <= SAFE);
-  return {
-    lo: exact(lo) ? lo : Math.min(lo - slack(lo), Number.MAX_VALUE),
-    hi: exact(hi) ? hi : Math.max(hi + slack(hi), -Number.MAX_VALUE),
-    whole,
-    nan,
-  };
+  if (Number.isNaN(lo) || Number.isNaN(hi)) return between(-Infinity, Infinity, whole, nan);
+  const lower = isExact(lo, whole) ? lo : Math.min(lo - slack(lo), Number.MAX_VALUE);
+  return between(lower, isExact(hi, whole) ? hi : Math.max(hi + slack(hi), -Number.MAX_VALUE), whole, nan);
 }
 
 export function rangeOfConstant(value: Constant): Range {
   if (typeof value === 'boolean') return value ? TRUE : FALSE;
   if (typeof value === 'bigint') return outward(Number(value), Number(value), true, false);
-  return Number.isNaN(value) ? ANYTHING : { lo: value, hi: value, whole: Number.isInteger(value), nan: false };
+  return Number.isNaN(value) ? ANYTHING : between(value, value, Number.isInteger(value));
 }
 
 export function hull(a: Range, b: Range): Range {
-  if (a === b) return a;
-  return { lo: Math.min(a.lo, b.lo), hi: Math.max(a.hi, b.hi), whole: a.whole && b.whole, nan: a.nan || b.nan };
+  if (includes(a, b)) return a;
+  return between(Math.min(a.lo, b.lo), Math.max(a.hi, b.hi), a.whole && b.whole, a.nan || b.nan);
 }
 
 export function meet(a: Range, b: Range): Range {
+  if (includes(b, a)) return a;
   const whole = a.whole || b.whole;
-  const [lo, hi] = [Math.max(a.lo, b.lo), Math.min(a.hi, b.hi)];
-  return { lo: whole ? Math.ceil(lo) : lo, hi: whole ? Math.floor(hi) : hi, whole, nan: a.nan && b.nan };
+  const lo = Math.max(a.lo, b.lo);
+  const hi = Math.min(a.hi, b.hi);
+  return between(whole ? Math.ceil(lo) : lo, whole ? Math.floor(hi) : hi, whole, a.nan && b.nan);
 }
 
 export const includes = (outer: Range, inner: Range): boolean =>
@@ -63,12 +64,19 @@ function corners(a: Range, b: Range, combine: (x: number, y: number) => number):
 
 const multiply = (x: number, y: number): number => (x === 0 || y === 0 ? 0 : x * y);
 const mayBeZero = (range: Range): boolean => range.lo <= 0 && range.hi >= 0;
+function isDisjoint(a: Range, b: Range): boolean {
+  const common = meet(a, b);
+  return common.lo > common.hi;
+}
+
 const decide = (surely: boolean, never: boolean): Range => (never ? FALSE : surely ? TRUE : EITHER);
 
 /** The values that an operator can give for operands in these ranges. */
-export function rangeOfOperation(operator: Operator, [a, b, c]: readonly Range[]): Range {
-  const nan = a.nan || (b?.nan ?? false);
-  const whole = a.whole && (b?.whole ?? true);
+export function rangeOfOperation(operator: Operator, operands: readonly Range[]): Range {
+  const a = operands[0];
+  const b = operands.length > 1 ? operands[1] : a;
+  const nan = a.nan || b.nan;
+  const whole = a.whole && b.whole;
   switch (operator) {
     case 'not':
       return decide(a.hi === 0, a.lo === 1);
@@ -77,13 +85,13 @@ export function rangeOfOperation(operator: Operator, [a, b, c]: readonly Range[]
     case 'or':
       return decide(a.lo === 1 || b.lo === 1, a.hi === 0 && b.hi === 0);
     case 'eq':
-      return decide(isPoint(a) && isPoint(b) && a.lo === b.lo, isEmpty({ ...meet(a, b), nan: false }));
+      return decide(isPoint(a) && isPoint(b) && a.lo === b.lo, isDisjoint(a, b));
     case 'lt':
       return decide(!nan && a.hi < b.lo, a.lo >= b.hi);
     case 'le':
       return decide(!nan && a.hi <= b.lo, a.lo > b.hi);
     case 'ite':
-      return a.lo === 1 ? b : a.hi === 0 ? c : hull(b, c);
+      return a.lo === 1 ? b : a.hi === 0 ? operands[2] : hull(b, operands[2]);
     case 'iadd':
       return outward(a.lo + b.lo, a.hi + b.hi, true, false);
     case 'isub':
@@ -118,16 +126,16 @@ export function rangeOfOperation(operator: Operator, [a, b, c]: readonly Range[]
     case 'rem': {
       const size = Math.max(-b.lo, b.hi) - (whole && isSafe(b) ? 1 : 0);
       const [lo, hi] = [Math.min(0, Math.max(a.lo, -size)), Math.max(0, Math.min(a.hi, size))];
-      return { lo, hi, whole, nan: nan || mayBeZero(b) || !isFinite(a) };
+      return between(lo, hi, whole, nan || mayBeZero(b) || !isFinite(a));
     }
     case 'floor':
     case 'trunc':
     case 'round': {
       const apply = (x: number): number => OPERATORS[operator](x, 0, 0) as number;
-      return { lo: apply(a.lo), hi: apply(a.hi), whole: true, nan };
+      return between(apply(a.lo), apply(a.hi), true, nan);
     }
     case 'toSingle':
-      return { ...a, lo: Math.min(a.lo, Math.fround(a.lo)), hi: Math.max(a.hi, Math.fround(a.hi)) };
+      return between(Math.min(a.lo, Math.fround(a.lo)), Math.max(a.hi, Math.fround(a.hi)), a.whole, a.nan);
     case 'toDouble':
       return a;
     case 'toInteger': {
@@ -138,16 +146,16 @@ export function rangeOfOperation(operator: Operator, [a, b, c]: readonly Range[]
     case 'min':
     case 'max': {
       const pick = Math[operator];
-      const bounds = nan ? hull(a, b) : { lo: pick(a.lo, b.lo), hi: pick(a.hi, b.hi) };
-      return { lo: bounds.lo, hi: bounds.hi, whole, nan: a.nan && b.nan };
+      const bounds = nan ? hull(a, b) : between(pick(a.lo, b.lo), pick(a.hi, b.hi));
+      return between(bounds.lo, bounds.hi, whole, a.nan && b.nan);
     }
     case 'sin':
     case 'cos':
     case 'tanh':
-      return { lo: -1, hi: 1, whole: false, nan: nan || !isFinite(a) };
+      return between(-1, 1, false, nan || !isFinite(a));
     case 'sqrt':
     case 'exp':
-      return { lo: 0, hi: Infinity, whole: false, nan: nan || (operator === 'sqrt' && a.lo < 0) };
+      return between(0, Infinity, false, nan || (operator === 'sqrt' && a.lo < 0));
     default:
       return ANYTHING;
   }

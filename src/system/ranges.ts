@@ -1,22 +1,42 @@
 import { unique } from '../support/collections.js';
 import { Facts } from './facts.js';
 import { isComparison } from './operators.js';
-import { hull, includes, isEmpty, isPoint, meet, type Range, rangeOfOperation } from './range.js';
+import { between, hull, includes, isEmpty, isPoint, meet, type Range, rangeOfOperation } from './range.js';
 import { rewrite, type System, termsOf } from './system.js';
 import { isTerm, leaf, rangeOf, type Scalar, type Term } from './term.js';
 
 /** How many terms under an if-then-else are looked at again with its condition known. */
 const EFFORT = 24;
+/** About how many terms are evaluated before widening turns coarse. */
+const PATIENCE = 25_000;
 
 export type RangeOf = (value: Scalar) => Range;
+
+function nearestTerms(roots: readonly Scalar[], count: number): Set<Term> {
+  const found = new Set(roots.filter(isTerm));
+  for (const term of found) {
+    if (found.size >= count) break;
+    for (const arg of term.args) if (isTerm(arg)) found.add(arg);
+  }
+  return found;
+}
+
+/** Whether an if-then-else tests something that its arms use, so that knowing the outcome may narrow them. */
+function isRefinable({ op, args }: Term): boolean {
+  if (op !== 'ite') return false;
+  const tested = nearestTerms(args.slice(0, 1), EFFORT);
+  return [...nearestTerms(args.slice(1), 2 * EFFORT)].some((term) => tested.has(term));
+}
 
 /** Runs a system on ranges instead of values. */
 export class RangeStepper {
   readonly terms: Term[];
   readonly initial: Range[];
+  private readonly refinable: Set<Term>;
 
   constructor(readonly system: System) {
     this.terms = termsOf(system);
+    this.refinable = new Set(this.terms.filter(isRefinable));
     this.initial = system.state.map(({ leaf, initial }) => rangeOf(initial ?? leaf));
   }
 
@@ -31,12 +51,9 @@ export class RangeStepper {
       const operands = term.args.map(lookup);
       let range = rangeOfOperation(term.op, operands);
       if (!isPoint(range)) {
-        if (term.op === 'ite' && !isPoint(operands[0]) && term.args.some((arg, at) => at > 0 && isTerm(arg))) {
+        if (term.op === 'ite' && !isPoint(operands[0]) && this.refinable.has(term)) {
           range = facts.choose(term.args, { effort: EFFORT });
-        } else if (term.op === 'and') {
-          const given = facts.given(term, true);
-          if (given.contradictory || given.rangeOf(term.args[1], 0).hi === 0) range = rangeOf(false);
-        }
+        } else if (term.op === 'and' && facts.given(term, true).contradictory) range = rangeOf(false);
       }
       const narrowed = meet(range, term.range);
       ranges.set(term, isEmpty(narrowed) ? term.range : narrowed);
@@ -62,34 +79,38 @@ export function thresholdsOf(terms: readonly Term[]): number[] {
 }
 
 /** Ranges that hold in every reachable state: a fixed point, reached by widening to the system's constants. */
-function reachableRanges(stepper: RangeStepper): Range[] {
+function reachableRanges(stepper: RangeStepper): { box: Range[]; rangeIn: RangeOf } {
   const { state } = stepper.system;
   const stops = unique(thresholdsOf(stepper.terms).flatMap((x) => [x - 1, x, x + 1])).sort((a, b) => a - b);
   const growths = state.map(() => 0);
-  const patience = Math.max(4, Math.min(60, 300_000 / stepper.terms.length));
-  let current = stepper.initial;
-  for (let round = 0, stable = false; !stable; round++) {
-    stable = true;
-    current = stepper.after(stepper.evaluate(current)).map((next, index) => {
-      const [old, limit] = [current[index], state[index].leaf.range];
-      if (includes(old, next)) return old;
-      stable = false;
-      const grown = hull(old, next);
-      const attempts = round > patience ? Infinity : ++growths[index];
-      if (attempts <= 2) return grown;
-      const giveUp = attempts > 14 || state[index].role !== 'data';
-      const lo = grown.lo < old.lo ? (giveUp ? undefined : stops.findLast((x) => x <= grown.lo)) : old.lo;
-      const hi = grown.hi > old.hi ? (giveUp ? undefined : stops.find((x) => x >= grown.hi)) : old.hi;
-      return meet({ ...grown, lo: lo ?? -Infinity, hi: hi ?? Infinity }, limit);
-    });
-    if (round > 2 * patience) return state.map(({ leaf }) => leaf.range);
+  const patience = Math.max(3, Math.min(60, PATIENCE / stepper.terms.length));
+  const widen = (old: Range, next: Range, index: number, round: number): Range => {
+    const { leaf: variable, role } = state[index];
+    // States become active one after another, and a large chart cannot wait for them all.
+    if (round > 2 * patience + 8 || (round > patience && role !== 'data' && !variable.boolean)) return variable.range;
+    if (includes(old, next)) return old;
+    const grown = hull(old, next);
+    if (++growths[index] <= 2 && round <= patience) return grown;
+    const usable = growths[index] > 14 || role !== 'data' || round > 2 * patience ? [] : stops;
+    const lo = grown.lo < old.lo ? usable.findLast((x) => x <= grown.lo) : old.lo;
+    const hi = grown.hi > old.hi ? usable.find((x) => x >= grown.hi) : old.hi;
+    return meet(between(lo ?? -Infinity, hi ?? Infinity, grown.whole, grown.nan), variable.range);
+  };
+  const closed = (box: Range[], after: Range[]): boolean => after.every((range, index) => includes(box[index], range));
+  let box = stepper.initial;
+  let rangeIn = stepper.evaluate(box);
+  let after = stepper.after(rangeIn);
+  for (let round = 0; !closed(box, after); round++) {
+    box = box.map((old, index) => widen(old, after[index], index, round));
+    after = stepper.after((rangeIn = stepper.evaluate(box)));
   }
   // Widening overshoots; a narrower box is kept when it is still closed under a step.
-  const step = (box: Range[]): Range[] =>
-    stepper.after(stepper.evaluate(box)).map((range, index) => hull(range, stepper.initial[index]));
-  const narrower = step(current);
-  return step(narrower).every((range, index) => includes(narrower[index], range)) ? narrower : current;
+  const narrower = after.map((range, index) => hull(range, stepper.initial[index]));
+  const narrowerRanges = closed(narrower, box) ? undefined : stepper.evaluate(narrower);
+  return narrowerRanges && closed(narrower, stepper.after(narrowerRanges)) ? { box: narrower, rangeIn: narrowerRanges } : { box, rangeIn };
 }
+
+const asWhole = ({ lo, hi, nan }: Range): Range => between(lo, hi, true, nan);
 
 /** The same system, with floats that can only ever be whole marked as such. */
 export function markWholeFloats(system: System): System {
@@ -99,14 +120,14 @@ export function markWholeFloats(system: System): System {
   let candidates = system.state.filter(isCandidate);
   for (let before = Infinity; candidates.length < before;) {
     before = candidates.length;
-    const ranges = new Map<Term, Range>(candidates.map(({ leaf }) => [leaf, { ...leaf.range, whole: true }]));
+    const ranges = new Map<Term, Range>(candidates.map(({ leaf }) => [leaf, asWhole(leaf.range)]));
     const lookup: RangeOf = (value) => (isTerm(value) && ranges.get(value)) || rangeOf(value);
     for (const term of terms)
       if (term.op !== 'leaf') ranges.set(term, rangeOfOperation(term.op, term.args.map(lookup)));
     candidates = candidates.filter(({ next }) => lookup(next).whole);
   }
   const marked = new Map<Term, Term>(
-    candidates.map(({ leaf: old }) => [old, leaf(old.name, old.domain, { ...old.range, whole: true })]),
+    candidates.map(({ leaf: old }) => [old, leaf(old.name, old.domain, asWhole(old.range))]),
   );
   return marked.size > 0 ? rewrite(system, (term) => marked.get(term)) : system;
 }
@@ -116,9 +137,7 @@ export function markWholeFloats(system: System): System {
  * constant. `ranges` gives the proved range of each variable of the original, by name.
  */
 export function tighten(system: System): { system: System; ranges: Map<string, Range> } {
-  const stepper = new RangeStepper(system);
-  const box = reachableRanges(stepper);
-  const rangeIn = stepper.evaluate(box);
+  const { box, rangeIn } = reachableRanges(new RangeStepper(system));
   const variables = new Set(system.state.map(({ leaf }) => leaf));
   const tight = rewrite(system, (term) => {
     const range = rangeIn(term);
@@ -126,7 +145,7 @@ export function tighten(system: System): { system: System; ranges: Map<string, R
     if (term.op === 'leaf' && !isVariable) return undefined;
     if (isPoint(range) && Math.abs(range.lo) <= Number.MAX_SAFE_INTEGER)
       return term.boolean ? range.lo === 1 : range.lo;
-    return term.op === 'leaf' ? leaf(term.name, term.domain, { ...range, whole: term.range.whole }) : undefined;
+    return term.op === 'leaf' ? leaf(term.name, term.domain, between(range.lo, range.hi, term.range.whole, range.nan)) : undefined;
   });
   return { system: tight, ranges: new Map(system.state.map(({ leaf }, index) => [leaf.name, box[index]])) };
 }

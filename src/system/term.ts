@@ -1,5 +1,5 @@
 import { type Constant, isComparison, isTest, type Numeric, OPERATORS, type Operator } from './operators.js';
-import { EITHER, hull, isPoint, isSafe, type Range, rangeOfConstant, rangeOfOperation } from './range.js';
+import { between, EITHER, hull, isPoint, isSafe, type Range, rangeOfConstant, rangeOfOperation } from './range.js';
 
 /** The values that a variable may take. Without bounds, a float may also be infinite or NaN. */
 export interface Domain {
@@ -51,7 +51,7 @@ export const same = (a: Scalar, b: Scalar): boolean => a === b || (a !== a && b 
 export function rangeOfDomain({ sort, min = -Infinity, max = Infinity }: Domain): Range {
   if (sort === 'bool') return EITHER;
   const { lo, hi } = hull(rangeOfConstant(min), rangeOfConstant(max));
-  return { lo, hi, whole: sort === 'int', nan: sort === 'real' && lo === -Infinity && hi === Infinity };
+  return between(lo, hi, sort === 'int', sort === 'real' && lo === -Infinity && hi === Infinity);
 }
 
 export function leaf(name: string, domain: Domain, range = rangeOfDomain(domain)): Leaf {

@@ -1,0 +1,7 @@
+import { writeFile } from 'node:fs/promises';
+import { buildModel } from './builder.js';
+import { samples } from './charts.js';
+
+for (const [name, chart] of Object.entries(samples)) {
+  await writeFile(new URL(`${name}.slx`, import.meta.url), await buildModel(chart));
+}
