@@ -16,7 +16,12 @@ export const stopwatch = {
     'Run.Running': { actions: 'du: disp_cent = cent;\ndisp_sec = sec;\ndisp_mins = mins;', at: [440, 90, 180, 140] },
     'Run.Lap': { at: [440, 290, 180, 60] },
   },
-  junctions: { 'Stop.Reset.cleared': { at: [270, 200] }, 'Run.counted': { at: [700, 110] }, 'Run.carried': { at: [700, 220] }, 'Run.done': { at: [700, 330] } },
+  junctions: {
+    'Stop.Reset.cleared': { at: [270, 200] },
+    'Run.counted': { at: [700, 110] },
+    'Run.carried': { at: [700, 220] },
+    'Run.done': { at: [700, 330] },
+  },
   transitions: [
     ['', 'Stop', '', { start: [90, 10], end: [90, 40] }],
     ['', 'Stop.Reset', '', { start: [170, 60], end: [170, 90] }],
@@ -27,11 +32,31 @@ export const stopwatch = {
     ['Stop.Lap_stop', 'Stop.Reset', 'LAP', { start: [170, 290], end: [170, 230], text: [178, 255] }],
     ['Run.Running', 'Run.Lap', 'LAP', { start: [490, 230], end: [490, 290], text: [460, 255] }],
     ['Run.Lap', 'Run.Running', 'LAP', { start: [570, 290], end: [570, 230], text: [578, 255] }],
-    ['Stop.Reset', 'Stop.Reset.cleared', 'LAP{cent = 0; sec = 0; mins = 0;\ndisp_cent = 0; disp_sec = 0;\ndisp_mins = 0;}', { inner: true, start: [40, 200], end: [263, 200], text: [55, 150] }],
-    ['Run', 'Run.counted', 'TIC{cent = cent + 1;}', { inner: true, start: [700, 40], end: [700, 103], text: [708, 60] }],
-    ['Run.counted', 'Run.carried', '[cent == 100]\n{cent = 0; sec = sec + 1;}', { start: [700, 117], end: [700, 213], text: [708, 150] }],
+    [
+      'Stop.Reset',
+      'Stop.Reset.cleared',
+      'LAP{cent = 0; sec = 0; mins = 0;\ndisp_cent = 0; disp_sec = 0;\ndisp_mins = 0;}',
+      { inner: true, start: [40, 200], end: [263, 200], text: [55, 150] },
+    ],
+    [
+      'Run',
+      'Run.counted',
+      'TIC{cent = cent + 1;}',
+      { inner: true, start: [700, 40], end: [700, 103], text: [708, 60] },
+    ],
+    [
+      'Run.counted',
+      'Run.carried',
+      '[cent == 100]\n{cent = 0; sec = sec + 1;}',
+      { start: [700, 117], end: [700, 213], text: [708, 150] },
+    ],
     ['Run.counted', 'Run.done', '', { start: [693, 110], via: [650, 220], end: [693, 330] }],
-    ['Run.carried', 'Run.done', '[sec == 60]\n{sec = 0; mins = mins + 1;}', { start: [707, 220], via: [735, 275], end: [707, 330], text: [742, 260] }],
+    [
+      'Run.carried',
+      'Run.done',
+      '[sec == 60]\n{sec = 0; mins = mins + 1;}',
+      { start: [707, 220], via: [735, 275], end: [707, 330], text: [742, 260] },
+    ],
     ['Run.carried', 'Run.done', '', { start: [700, 227], end: [700, 323] }],
   ],
 };
@@ -41,20 +66,33 @@ const oven = (resume) => ({
   name: 'Oven',
   sampleTime: 0.1,
   data: {
-    ...{ door_open: 'input boolean', start: 'input boolean', cancel: 'input boolean', seconds: 'input uint8 in 0..240' },
+    ...{
+      door_open: 'input boolean',
+      start: 'input boolean',
+      cancel: 'input boolean',
+      seconds: 'input uint8 in 0..240',
+    },
     ...{ heating: 'output boolean', beep: 'output boolean', remaining: 'output uint8' },
   },
   states: {
     Idle: { actions: 'en: remaining = uint8(0);', at: [30, 50, 170, 200] },
     Busy: { at: [400, 30, 420, 330] },
-    'Busy.Cooking': { actions: 'en: heating = true;\non every(1, sec): remaining = remaining - 1;\nex: heating = false;', at: [425, 80, 370, 90] },
+    'Busy.Cooking': {
+      actions: 'en: heating = true;\non every(1, sec): remaining = remaining - 1;\nex: heating = false;',
+      at: [425, 80, 370, 90],
+    },
     'Busy.Paused': { at: [425, 270, 370, 60] },
     Done: { actions: 'en: beep = true;\nex: beep = false;', at: [30, 320, 170, 70] },
   },
   transitions: [
     ['', 'Idle', '', { start: [115, 20], end: [115, 50] }],
     ['', 'Busy.Cooking', '', { start: [610, 50], end: [610, 80] }],
-    ['Idle', 'Busy', '[start && ~door_open && ...\nseconds > 0]\n{remaining = seconds;}', { start: [200, 110], end: [400, 110], text: [220, 60] }],
+    [
+      'Idle',
+      'Busy',
+      '[start && ~door_open && ...\nseconds > 0]\n{remaining = seconds;}',
+      { start: [200, 110], end: [400, 110], text: [220, 60] },
+    ],
     ['Busy', 'Idle', '[cancel]', { start: [400, 200], end: [200, 200], text: [280, 182] }],
     ['Busy', 'Done', '[remaining == 0]', { start: [400, 345], end: [200, 345], text: [255, 327] }],
     ['Busy.Cooking', 'Busy.Paused', '[door_open]', { start: [520, 170], end: [520, 270], text: [448, 212] }],
@@ -91,4 +129,9 @@ export const crossing = {
   ],
 };
 
-export const samples = { stopwatch, microwave: oven('[start]'), 'microwave-fixed': oven('[start && ~door_open]'), crossing };
+export const samples = {
+  stopwatch,
+  microwave: oven('[start]'),
+  'microwave-fixed': oven('[start && ~door_open]'),
+  crossing,
+};

@@ -1,14 +1,22 @@
 // The builder's tree of nodes, written as the XML of an .slx or as .mdl text.
 
 /** `children` are its sections; `objects` are the Stateflow objects that it holds. */
-export const node = (tag, properties = {}, children = [], attributes = {}) => ({ tag, properties, children: [...children], attributes, objects: [] });
+export const node = (tag, properties = {}, children = [], attributes = {}) => ({
+  tag,
+  properties,
+  children: [...children],
+  attributes,
+  objects: [],
+});
 export const leaf = (tag, text, attributes = {}) => ({ ...node(tag, {}, [], attributes), text });
 
 const defined = (record) => Object.entries(record).filter(([, value]) => value !== undefined);
 const escaped = (value) => String(value).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 function xmlLines({ tag, properties, children, attributes, objects, text }) {
-  const open = `<${tag}${defined(attributes).map(([name, value]) => ` ${name}="${escaped(value)}"`).join('')}>`;
+  const open = `<${tag}${defined(attributes)
+    .map(([name, value]) => ` ${name}="${escaped(value)}"`)
+    .join('')}>`;
   if (text !== undefined) return [`${open}${escaped(text)}</${tag}>`];
   return [
     open,
@@ -28,7 +36,9 @@ export function toTextPackage(parts) {
 
 function mdlLines({ tag, properties, children, attributes }) {
   const quoted = (value) => `"${String(value).replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-  const lines = defined({ ...attributes, ...properties }).map(([name, value]) => `${name}\t${typeof value === 'number' ? value : quoted(value)}`);
+  const lines = defined({ ...attributes, ...properties }).map(
+    ([name, value]) => `${name}\t${typeof value === 'number' ? value : quoted(value)}`,
+  );
   return [`${tag} {`, ...[...lines, ...children.flatMap(mdlLines)].map((line) => `  ${line}`), '}'];
 }
 
@@ -39,11 +49,15 @@ export function toMdl({ diagram, charts, instances }) {
   for (const chart of charts) {
     const all = [[chart]];
     for (const [object] of all) all.push(...object.objects.map((inner) => [inner, object]));
-    for (const [object] of all.slice(1)) object.attributes = { id: ++ids, ssIdNumber: object.attributes.SSID, name: object.attributes.name };
+    for (const [object] of all.slice(1))
+      object.attributes = { id: ++ids, ssIdNumber: object.attributes.SSID, name: object.attributes.name };
     for (const [object, parent] of all) {
       if (parent) object.attributes[object.tag === 'state' ? 'treeNode' : 'linkNode'] = `[${parent.attributes.id} 0 0]`;
       for (const { properties } of object.children.filter((end) => end.properties.SSID)) {
-        [properties.id, properties.SSID] = [all.find(([other]) => other.attributes.ssIdNumber === properties.SSID)[0].attributes.id, undefined];
+        [properties.id, properties.SSID] = [
+          all.find(([other]) => other.attributes.ssIdNumber === properties.SSID)[0].attributes.id,
+          undefined,
+        ];
       }
       flat.push(object);
     }

@@ -15,6 +15,8 @@ export interface Change {
 interface Described {
   element: Element;
   aspects: Record<string, unknown>;
+  /** A transition's ends, with each junction named by the way to it, since its SSID may have changed. */
+  route?: Record<string, unknown>;
 }
 
 function describeAll(program: Program): Described[] {
@@ -31,6 +33,21 @@ function describeAll(program: Program): Described[] {
     lists.flatMap((list) => list.map((transition, index) => [transition, index + 1])),
   );
   const inner = new Set(states.flatMap((state) => state.inner));
+  const ways = new Map<unknown, string>();
+  const entries = [
+    ...states.flatMap((state) => [state.composition.defaults, state.inner, state.outer]),
+    ...functions.map((item) => (item.kind === 'graphical' ? item.defaults : [])),
+  ].flat();
+  const onward = new Map(junctions.map(({ element, transitions }) => [element.id, transitions]));
+  for (const transition of entries) {
+    const { element, destination } = transition;
+    if (!onward.has(destination) || ways.has(element.to)) continue;
+    ways.set(
+      element.to,
+      `${ways.get(element.from) ?? element.from ?? element.path} ${inner.has(transition)} ${orders.get(transition)}`,
+    );
+    entries.push(...(onward.get(destination) ?? []));
+  }
   const values = Object.entries(definitions.values).map(([name, { text }]) => [`parameter ${name}`, text]);
   const chart = {
     ...dialect,
@@ -58,7 +75,8 @@ function describeAll(program: Program): Described[] {
       const { element, event, condition, conditionAction, transitionAction, fromInside } = transition;
       const label = { event, condition, 'condition action': conditionAction, 'transition action': transitionAction };
       const shape = { inner: inner.has(transition), 'ends inside': fromInside, order: orders.get(transition) };
-      return { element, aspects: { source: element.from, destination: element.to, ...label, ...shape } };
+      const route = { source: ways.get(element.from) ?? element.from, destination: ways.get(element.to) ?? element.to };
+      return { element, route, aspects: { source: element.from, destination: element.to, ...label, ...shape } };
     }),
     ...data.map(({ element, scope, type, size, initial, minimum, maximum, firstIndex, queueLength }) => ({
       element,
@@ -92,6 +110,7 @@ function detailsOf(old: Described, fresh: Described): Change['details'] {
   const compact = (value: unknown): string => textOf(value).replace(/ ?([^\w ]) ?/g, '$1');
   return Object.keys({ ...old.aspects, ...fresh.aspects })
     .filter((what) => compact(old.aspects[what]) !== compact(fresh.aspects[what]))
+    .filter((what) => old.route?.[what] === undefined || old.route[what] !== fresh.route?.[what])
     .map((what) => ({ what, old: textOf(old.aspects[what]), new: textOf(fresh.aspects[what]) }));
 }
 
@@ -101,6 +120,7 @@ export function listChanges(oldProgram: Program, newProgram: Program): Change[] 
   const changes: Change[] = [];
   const keys: ((item: Described) => string)[] = [
     ({ aspects }) => JSON.stringify(aspects),
+    ({ aspects, route }) => JSON.stringify({ ...aspects, ...route }),
     ({ element }) => (element.kind === 'transition' ? `${element.id} ${element.from} ${element.to}` : element.path),
     ({ element }) => element.id,
     ({ element }) => (element.kind === 'transition' ? `${element.from} ${element.to}` : element.path),

@@ -80,7 +80,7 @@ async function checkChart(
   const place = { file: chart.file, chart: chart.program.path };
   const entry = entrySteps(chart);
   const step = stepOf(chart, true);
-  const objectives = [...coverageObjectives(executable, step), ...faultObjectives(step)];
+  const objectives = [...coverageObjectives(executable, step, 'regardless'), ...faultObjectives(step)];
   const cut = { goal: objectives.length, text: describeCut(step) };
   const settings = { ...solveOptions(chart, options, entry, started), longest: LONGEST_TRACE };
   const solution = await solve(

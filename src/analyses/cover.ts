@@ -45,7 +45,7 @@ export async function cover(file: string, options: SearchOptions = {}): Promise<
   const chart = prepare(await openChart(file, options), { assume: options.assume });
   const entry = entrySteps(chart);
   const step = stepOf(chart, true);
-  const objectives = coverageObjectives(chart.executable, step);
+  const objectives = coverageObjectives(chart.executable, step, 'condition');
   const goals = [...objectives.map(({ condition }) => condition), cutGoal(step)];
   const solution = await solve(
     { ...step.system, goals },

@@ -160,12 +160,16 @@ export async function diff(oldFile: string, newFile: string, options: SearchOpti
     warnings.push('neither revision has an output, so there is nothing to tell them apart by');
   if (charts.some(({ executable }) => executable.sites.length > 0))
     common.assumptions.push('what is not modelled is the same in both revisions');
+  const triggered = charts.map(({ executable }) => executable.events.some(({ scope }) => scope === 'input'));
+  const bothTriggered = !triggered.includes(false);
   for (const { kind, name, change } of changedPorts) {
     if (kind === 'input' && change === 'changed')
       common.assumptions.push(`${name} takes only values that both its types have`);
-    if (kind === 'input event')
+    if (kind === 'input event' && bothTriggered)
       common.assumptions.push(`the event ${name}, which only one revision has, does not occur`);
   }
+  if (!bothTriggered && triggered.includes(true))
+    common.assumptions.push('the revision without input events wakes whenever the other does');
 
   let result: Comparison['results'][number];
   if (solution.outcomes[OUTPUTS].status === 'reached') {

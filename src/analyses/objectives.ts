@@ -16,11 +16,13 @@ export interface Objective {
 export const isCoverage = ({ kind }: { kind: FindingKind }): boolean =>
   kind === 'unreachable-state' || kind === 'dead-transition';
 
+/** With `regardless`, what lies behind a run-time error counts as reached: it is the error that needs mending. */
 export function coverageObjectives(
   { states, program, unexamined }: Executable,
   { observed }: SymbolicStep,
+  which: 'condition' | 'regardless',
 ): Objective[] {
-  const conditions = new Map(observed.map(({ what, element, condition }) => [`${what} ${element.id}`, condition]));
+  const conditions = new Map(observed.map((item) => [`${item.what} ${item.element.id}`, item[which]]));
   const objective = (kind: FindingKind, what: string, element: Element): Objective => ({
     kind,
     element,

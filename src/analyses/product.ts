@@ -117,12 +117,15 @@ export class Product {
       const nameOf = (code: number): string => executable.events.find((event) => event.code === code)?.name ?? '';
       return new Map((events[side]?.domain.values ?? [0]).map((code) => [nameOf(code), code]));
     });
-    const names = [...old.keys()].filter((name) => fresh.has(name));
+    // A revision without input events wakes at every step, whichever event wakes the other.
+    const [oldTicks, newTicks] = [old.has(''), fresh.has('')];
+    const names =
+      oldTicks === newTicks ? [...old.keys()].filter((name) => fresh.has(name)) : [...(oldTicks ? fresh : old).keys()];
     if (names.length === 0)
       throw new ChartcheckError('changed-interface', 'the interface has changed: no input event wakes both revisions');
     const shared = leaf(EVENT_INPUT, { sort: 'int', min: 1, max: names.length });
     for (const [side, codes] of [old, fresh].entries()) {
-      const own = names.map((name) => codes.get(name) as number);
+      const own = names.map((name) => codes.get(name) ?? 0);
       const image = own.every((code, at) => code === at + 1)
         ? shared
         : own.reduce<Scalar>((rest, code, at) => ite(eq(shared, at + 1), code, rest), own[0]);

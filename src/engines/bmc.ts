@@ -78,7 +78,9 @@ export class BoundedCheck {
       const quick = followsEasyDepth ? 'unknown' : await this.ask(goals, 1);
       if (quick !== 'unknown') return quick;
       const held = times(unrolling.depth - 2 * FREE_STEPS, (step) =>
-        task.system.inputs.map((input) => `(= ${encoder.symbol(input, FREE_STEPS + step)} ${encoder.symbol(input, FREE_STEPS - 1)})`),
+        task.system.inputs.map(
+          (input) => `(= ${encoder.symbol(input, FREE_STEPS + step)} ${encoder.symbol(input, FREE_STEPS - 1)})`,
+        ),
       );
       if ((await this.ask(conjunction([goals, ...held.flat()]), 3)) === 'sat') return 'sat';
     }

@@ -1,7 +1,7 @@
 import { LIMITS } from '../support/limits.js';
 import { roundsDifferently, type Run, slice, type System, termsOf } from '../system/system.js';
 import type { Leaf, Scalar } from '../system/term.js';
-import { leavesUnder } from '../system/traverse.js';
+import { termsUnder } from '../system/traverse.js';
 
 export const ENGINES = ['auto', 'ranges', 'explicit', 'simulation', 'bmc', 'induction', 'pdr'] as const;
 export type Engine = (typeof ENGINES)[number];
@@ -35,7 +35,8 @@ export class Board {
   readonly lemmas: Scalar[] = [];
   /** Set when there is nothing more to wait for. */
   closed = false;
-  private unsettled: number;
+  /** How many goals are still open. */
+  unsettled: number;
 
   constructor(
     readonly system: System,
@@ -108,8 +109,11 @@ export class Board {
   /** The conditions that hold on every step, and that speak only of this system's variables. */
   knownOn(system: System): { lemmas: Scalar[]; impossible: Scalar[] } {
     const present = new Set([...system.state.map(({ leaf }) => leaf), ...system.inputs]);
-    const applies = (fact: Scalar): boolean =>
-      typeof fact === 'object' && leavesUnder([fact]).every((leaf) => present.has(leaf));
+    const foreign = new Set<Scalar>();
+    for (const term of termsUnder([...this.lemmas, ...this.system.goals])) {
+      if (term.op === 'leaf' ? !present.has(term) : term.args.some((arg) => foreign.has(arg))) foreign.add(term);
+    }
+    const applies = (fact: Scalar): boolean => typeof fact === 'object' && !foreign.has(fact);
     const impossible = this.system.goals.filter((_, goal) => this.outcomes[goal].status === 'unreachable');
     return { lemmas: this.lemmas.filter(applies), impossible: impossible.slice(0, 200).filter(applies) };
   }

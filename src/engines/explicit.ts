@@ -69,7 +69,10 @@ export class ExplicitSearch implements Searcher {
   static abstracted(board: Board, { system, goals }: Task, mostBytes: number): ExplicitSearch | undefined {
     const { inputs, initial } = partition(system);
     const timers = system.state.filter(({ role }) => role === 'timer').map((timer) => timer.leaf);
-    const hard = new Set<Scalar>([...timers, ...[...inputs, ...initial].filter(({ exact }) => !exact).map((choices) => choices.leaf)]);
+    const hard = new Set<Scalar>([
+      ...timers,
+      ...[...inputs, ...initial].filter(({ exact }) => !exact).map((choices) => choices.leaf),
+    ]);
     const tests: Term[] = [];
     for (const term of termsOf(system).filter(({ op }) => op !== 'leaf')) {
       if (!term.args.some((arg) => hard.has(arg))) continue;

@@ -57,7 +57,10 @@ function weeder(
 /** The largest set of the candidates that is inductive, given what is proved already (the Houdini algorithm). */
 export async function proveLemmas(
   board: Board,
-  system: System, candidates: Scalar[], solver: Solver, stillWanted: () => boolean,
+  system: System,
+  candidates: Scalar[],
+  solver: Solver,
+  stillWanted: () => boolean,
 ): Promise<Scalar[]> {
   if (candidates.length === 0) return [];
   const alive = new Set(candidates.keys());

@@ -99,4 +99,3 @@ export function toRun(system: System, start: Float64Array, stretches: readonly S
     ),
   };
 }
-

@@ -99,14 +99,14 @@ class Portfolio {
       );
       return;
     }
-    if (engine === 'auto') await this.search(searches, () => searches.work > (searches.canProve ? budget : budget / 4) || this.deepEnough);
+    if (engine === 'auto')
+      await this.search(searches, () => searches.work > (searches.canProve ? budget : budget / 4) || this.deepEnough);
     if (this.done || this.deepEnough) return;
 
     const solvers = new SolverEngines(board, cones, engine, jobs);
-    const started = performance.now();
     try {
-      // While both cores serve the solvers, the searches take a third of one.
-      const rest = (): number => (solvers.busy >= jobs && performance.now() - started > 50 ? 10 : 0);
+      // While all cores serve the solvers, the searches take a third of one, unless they are still settling goals.
+      const rest = (): number => (solvers.busy >= jobs && performance.now() - searches.lastSuccess > 2000 ? 10 : 0);
       let searching = engine === 'auto';
       while (!this.done && !this.deepEnough && (solvers.busy > 0 || searching)) {
         if (searching) searching = await this.search(searches, () => this.deepEnough || solvers.crashed, rest);
@@ -145,8 +145,7 @@ export async function solve(whole: System, options: SolveOptions): Promise<Solut
   const first = tighten(typed);
   const narrowed = slice(first.system, first.system.goals);
   // Settled terms can cut dependencies, after which the ranges may be tighter still.
-  const second =
-    termsOf(narrowed).length < 0.8 * termsOf(typed).length ? tighten(narrowed) : undefined;
+  const second = termsOf(narrowed).length < 0.8 * termsOf(typed).length ? tighten(narrowed) : undefined;
   const tight = second?.system ?? narrowed;
   const board = new Board(slice(tight, tight.goals), options.engine, options.depth ?? options.longest);
   for (const [goal, condition] of tight.goals.entries()) {

@@ -1,11 +1,12 @@
 import { groupBy } from '../support/collections.js';
 import { fitsDoubles } from '../system/step-function.js';
 import { termsOf } from '../system/system.js';
-import type { Board } from './board.js';
+import type { Board, Task } from './board.js';
+import { sizeOfCone } from './cones.js';
 import { ExplicitSearch, type Searcher } from './explicit.js';
 import { GuidedSimulation } from './simulation.js';
 
-const MOST_GROUPS = 6;
+const MOST_GROUPS = 5;
 const STATE_BYTES = 96 * 2 ** 20;
 
 /** A searcher, made when its turn first comes, and its share of each round. */
@@ -15,6 +16,13 @@ interface Entry {
   share: number;
 }
 
+/** Goals that are searched for together, on the slice that they need between them. */
+interface Team {
+  goals: Set<number>;
+  coneSize: number;
+  entries: Entry[];
+}
+
 /**
  * Takes turns among the engines that need no solver. Goals with the same cone share a search, and the searches are
  * planned again as goals get settled, because the cones of the rest may be far smaller.
@@ -22,7 +30,10 @@ interface Entry {
 export class Searches {
   /** Terms evaluated so far. */
   work = 0;
-  private plan = new Map<bigint, Entry[]>();
+  /** When a search last settled one of several open goals. */
+  lastSuccess = -Infinity;
+  private explorers: Team[] = [];
+  private simulators: Team[] = [];
   private queue: { entry: Entry; work: number }[] = [];
   private roundWork: number;
 
@@ -34,38 +45,58 @@ export class Searches {
     this.roundWork = Math.max(1_500_000, 600 * termsOf(board.system).length);
   }
 
-  private entriesFor(goals: number[], groups: number): Entry[] {
-    const { board, kinds } = this;
-    const task = board.taskFor(goals);
-    if (!fitsDoubles(task.system)) return [];
-    const bytes = STATE_BYTES / groups;
-    const explicit: Entry[] = [
-      { create: () => new ExplicitSearch(board, task, bytes), share: 2 },
-      { create: () => ExplicitSearch.abstracted(board, task, bytes / 2), share: 1.5 },
-    ];
-    const simulation: Entry[] = [{ create: () => new GuidedSimulation(board, task), share: 1 }];
-    return kinds.explicit ? explicit.toSpliced(1, 0, ...(kinds.simulation ? simulation : [])) : simulation;
-  }
-
-  private planRound(): void {
-    const groups = [...groupBy(this.board.open, (goal) => this.cones[goal])].sort(
-      ([, a], [, b]) => b.length - a.length,
-    );
-    if (groups.length > MOST_GROUPS) {
-      const rest = groups.splice(MOST_GROUPS - 1);
-      groups.push([-1n - rest.reduce((all, [cone]) => all | cone, 0n), rest.flatMap(([, goals]) => goals)]);
-    }
-    this.plan = new Map(
-      groups.map(([cone, goals]) => [cone, this.plan.get(cone) ?? this.entriesFor(goals, groups.length)]),
-    );
-    const live = [...this.plan.values()].flat().filter(({ searcher }) => searcher !== null && !searcher?.finished);
-    this.queue = live.map((entry) => ({ entry, work: (entry.share * this.roundWork) / Math.sqrt(groups.length) }));
-    this.roundWork = Math.min(1.5 * this.roundWork, 1e8);
+  private get entries(): Entry[] {
+    return [...this.explorers, ...this.simulators].flatMap(({ entries }) => entries);
   }
 
   /** Whether any search may still end in a proof. */
   get canProve(): boolean {
-    return [...this.plan.values()].flat().some(({ searcher }) => searcher === undefined || (searcher?.exact && !searcher.finished));
+    return this.entries.some(({ searcher }) => searcher === undefined || (searcher?.exact && !searcher.finished));
+  }
+
+  /** A team for each group: one that is at work already if its slice is not much larger, and otherwise a new one. */
+  private teamsFor(
+    groups: number[][],
+    existing: Team[],
+    tolerance: number,
+    entriesFor: (task: Task) => Entry[],
+  ): Team[] {
+    const teams = groups.map((goals) => {
+      const coneSize = sizeOfCone(goals.reduce((all, goal) => all | this.cones[goal], 0n));
+      const found = existing.find(
+        (team) => coneSize >= tolerance * team.coneSize && goals.every((goal) => team.goals.has(goal)),
+      );
+      const task = found ? undefined : this.board.taskFor(goals);
+      return (
+        found ?? { goals: new Set(goals), coneSize, entries: task && fitsDoubles(task.system) ? entriesFor(task) : [] }
+      );
+    });
+    return [...new Set(teams)];
+  }
+
+  private planRound(): void {
+    const { board, kinds } = this;
+    const groups = [...groupBy(board.open, (goal) => this.cones[goal]).values()].sort((a, b) => b.length - a.length);
+    if (groups.length > MOST_GROUPS) groups.push(groups.splice(MOST_GROUPS - 1).flat());
+    const bytes = STATE_BYTES / groups.length;
+    this.explorers = this.teamsFor(kinds.explicit ? groups : [], this.explorers, 1, (task) => [
+      { create: () => new ExplicitSearch(board, task, bytes), share: 2 },
+      { create: () => ExplicitSearch.abstracted(board, task, bytes / 2), share: 1.5 },
+    ]);
+    // What a simulation has explored serves every goal, so one is kept for all of them.
+    this.simulators = this.teamsFor(
+      kinds.simulation && groups.length > 0 ? [board.open] : [],
+      this.simulators,
+      0.6,
+      (task) => [{ create: () => new GuidedSimulation(board, task), share: 1.5 }],
+    );
+    const turns = (teams: Team[]): typeof this.queue =>
+      teams
+        .flatMap(({ entries }) => entries)
+        .filter(({ searcher }) => searcher !== null && !searcher?.finished)
+        .map((entry) => ({ entry, work: (entry.share * this.roundWork) / teams.length }));
+    this.queue = [...turns(this.explorers), ...turns(this.simulators)];
+    this.roundWork = Math.min(1.5 * this.roundWork, 5e7);
   }
 
   /** Works for a few milliseconds, and gives whether there is more to do. */
@@ -74,10 +105,19 @@ export class Searches {
     const [turn] = this.queue;
     if (!turn) return false;
     const searcher = (turn.entry.searcher ??= turn.entry.create() ?? null);
-    const work = Math.min(turn.work, 1_000_000);
+    const [work, open] = [Math.min(turn.work, 1_000_000), this.board.unsettled];
     searcher?.run(work);
-    this.work += work;
-    if ((turn.work -= work) <= 0 || !searcher || searcher.finished) this.queue.shift();
+    this.work += searcher ? work : 0;
+    // An engine that settles goals earns more of the time, and one that does not loses it.
+    if (this.board.unsettled < open) {
+      turn.entry.share = Math.min(6, 2 * turn.entry.share);
+      if (this.board.unsettled > 2) this.lastSuccess = performance.now();
+    }
+    if ((turn.work -= work) <= 0 || !searcher || searcher.finished) {
+      this.queue.shift();
+      const floor = searcher instanceof GuidedSimulation ? 1.5 : searcher?.exact ? 0.7 : 0.1;
+      turn.entry.share = Math.max(floor, 0.6 * turn.entry.share);
+    }
     return true;
   }
 }

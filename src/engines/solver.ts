@@ -52,10 +52,14 @@ class Z3Thread {
 const spareThreads: Z3Thread[] = [];
 let sessions = 0;
 
+/** For this many milliseconds all lanes share one thread, so that an easy question pays for loading Z3 only once. */
+const SHARING_TIME = 1200;
+
 /** Lends engines their solver sessions, over at most `jobs` threads, each started only when it is first asked. */
 export class SolverPool {
   private readonly threads = new Map<number, Z3Thread>();
   private readonly open = new Set<Solver>();
+  private readonly created = performance.now();
   private closed = false;
 
   constructor(private readonly jobs: number) {}
@@ -64,7 +68,7 @@ export class SolverPool {
   session(lane: number): Solver {
     const solver: Solver = new Solver(() => {
       if (this.closed) throw new SolverStopped('stopped');
-      const key = lane % this.jobs;
+      const key = performance.now() - this.created < SHARING_TIME && spareThreads.length === 0 ? 0 : lane % this.jobs;
       if (this.threads.get(key)?.failure || !this.threads.has(key))
         this.threads.set(key, spareThreads.pop() ?? new Z3Thread());
       this.open.add(solver);

@@ -115,7 +115,9 @@ class DemandedCombinations extends Successors {
       (varying.has(term) ? this.ofInputs : this.ofState).push({
         op: term.op,
         at: place(term),
-        a, b, c,
+        a,
+        b,
+        c,
         compute: OPERATORS[term.op],
       });
     }

@@ -36,6 +36,7 @@ async function loadLibraries(
 ): Promise<Map<string, ModelFile>> {
   const libraries = new Map([[model.name, model]]);
   const tried = new Set([model.name]);
+  const absent: string[] = [];
   for (const { diagram } of libraries.values()) {
     for (const node of descendants(diagram)) {
       const name = node.tag === 'Block' ? linkTarget(node)?.split('/')[0] : undefined;
@@ -44,12 +45,14 @@ async function loadLibraries(
       const file = neighbours.find(`${name}.slx`, `${name}.mdl`);
       try {
         if (file) libraries.set(name, await openModelFile(file, await readBytes(file)));
-        else if (!/^simulink/.test(name)) warnings.push(`library ${name} not found, so no chart in it is listed`);
+        else if (!/^simulink/.test(name)) absent.push(name);
       } catch (error) {
         warnings.push(`library ${file}: ${messageOf(error)}`);
       }
     }
   }
+  if (absent.length > 0)
+    warnings.push(`linked libraries not found, so any chart in them is left out: ${absent.join(', ')}`);
   return libraries;
 }
 

@@ -29,6 +29,7 @@ export interface SesfComposition {
   p: string;
   T?: SesfTransition[];
   SD: Record<string, SesfState>[];
+  J?: Record<string, SesfTransition[]>;
 }
 
 export interface SesfState {
@@ -75,7 +76,7 @@ class SesfReader {
       this.states.set(name, state.composition.states[state.composition.states.length - 1]);
     }
     const junctions = new Map<string, Junction>();
-    for (const [name, transitions] of Object.entries(source.J ?? {})) {
+    for (const [name, transitions] of Object.entries({ ...composition?.J, ...source.J })) {
       const junction: Junction = { element: this.element('junction', element.path), history: false, transitions: [] };
       junctions.set(name, junction);
       state.junctions.push(junction);

@@ -33,7 +33,7 @@ function testCase(entry: Entry, classname: string): string[] {
   );
   const body =
     tag === 'skipped'
-      ? `<skipped${attributes({ message })}/>`
+      ? `<skipped>${escapeMarkup(message)}</skipped>`
       : tag
         ? `<${tag}${attributes({ message, type: rule })}>${details}</${tag}>`
         : `<system-out>${details}</system-out>`;

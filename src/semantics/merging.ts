@@ -30,6 +30,8 @@ export interface Observed {
   element: Element;
   /** It happens in this step, before any run-time error. */
   condition: Scalar;
+  /** It happens if run-time errors are passed over, with an index clamped or a loop left. */
+  regardless: Scalar;
 }
 
 /** How many terms are looked at to see whether earlier decisions settle a condition. */
@@ -175,9 +177,15 @@ export class MergingMachine implements Machine {
 
   observe(what: Observation, element: Element, condition: Scalar): void {
     if (!this.wanted(what)) return;
-    const here = and(and(this.path.wholeCondition, this.settled(condition)), not(this.read(this.haltedSlot)));
-    const entry = getOrAdd(this.observed, `${what} ${element.id}`, () => ({ what, element, condition: false }));
-    entry.condition = or(entry.condition, here);
+    const here = and(this.path.wholeCondition, this.settled(condition));
+    const entry = getOrAdd(this.observed, `${what} ${element.id}`, () => ({
+      what,
+      element,
+      condition: false,
+      regardless: false,
+    }));
+    entry.condition = or(entry.condition, and(here, not(this.read(this.haltedSlot))));
+    entry.regardless = or(entry.regardless, here);
   }
 
   outside(name: string, domain: Domain): Scalar {

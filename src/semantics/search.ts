@@ -109,17 +109,15 @@ export class Search {
       other.junction === first.junction && other.index === first.index && other.scope === first.scope;
     const group = this.waiting.filter(meets);
     this.waiting = this.waiting.filter((other) => !meets(other));
-    const trail = group
-      .slice(1)
-      .reduce<Trail>(
-        (otherwise, { flow, trail: then }) => ({
-          id: ++this.trails,
-          condition: machine.conditionOf(flow),
-          then,
-          otherwise,
-        }),
-        group[0].trail,
-      );
+    const trail = group.slice(1).reduce<Trail>(
+      (otherwise, { flow, trail: then }) => ({
+        id: ++this.trails,
+        condition: machine.conditionOf(flow),
+        then,
+        otherwise,
+      }),
+      group[0].trail,
+    );
     machine.resume(...group.map(({ flow }) => flow));
     return { ...first, trail };
   }

@@ -90,7 +90,7 @@ function attempt(chart: Executable, everything: boolean, [bounds, budget]: [Boun
   const outsideInputs = [...machine.outsideInputs.values()];
   return {
     system: { state: variables, inputs: [...inputs, ...outsideInputs], constraint, goals: [] },
-    observed: [...machine.observed.values()].filter(({ condition }) => condition !== false),
+    observed: [...machine.observed.values()].filter(({ regardless }) => regardless !== false),
     valuesAfter: ({ slot, cells }) => cells.map((_, offset) => machine.read(slot + offset)),
     ...{ violations, completes, outsideInputs, outsideCalls, bounds },
   };

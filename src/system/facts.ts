@@ -16,9 +16,10 @@ export class Facts {
     private readonly outer?: Facts,
   ) {}
 
-  given(condition: Scalar, truth: boolean): Facts {
+  /** `fuel` limits how many of the condition's terms are learnt from. */
+  given(condition: Scalar, truth: boolean, fuel = 64): Facts {
     const inner = new Facts(this.unconditional, this);
-    inner.fuel = 64;
+    inner.fuel = fuel;
     inner.narrow(condition, truth ? TRUE : FALSE);
     return inner;
   }
@@ -63,7 +64,7 @@ export class Facts {
   /** Undefined if the arm is never taken. */
   private arm(value: Scalar, test: Scalar, truth: boolean, budget: { effort: number }): Range | undefined {
     if (!isTerm(value)) return rangeOf(value);
-    const inner = this.given(test, truth);
+    const inner = this.given(test, truth, 16);
     return inner.contradictory ? undefined : inner.explore(value, budget);
   }
 

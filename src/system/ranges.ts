@@ -53,7 +53,7 @@ export class RangeStepper {
       if (!isPoint(range)) {
         if (term.op === 'ite' && !isPoint(operands[0]) && this.refinable.has(term)) {
           range = facts.choose(term.args, { effort: EFFORT });
-        } else if (term.op === 'and' && facts.given(term, true).contradictory) range = rangeOf(false);
+        } else if (term.op === 'and' && facts.given(term, true, 12).contradictory) range = rangeOf(false);
       }
       const narrowed = meet(range, term.range);
       ranges.set(term, isEmpty(narrowed) ? term.range : narrowed);
@@ -107,7 +107,9 @@ function reachableRanges(stepper: RangeStepper): { box: Range[]; rangeIn: RangeO
   // Widening overshoots; a narrower box is kept when it is still closed under a step.
   const narrower = after.map((range, index) => hull(range, stepper.initial[index]));
   const narrowerRanges = closed(narrower, box) ? undefined : stepper.evaluate(narrower);
-  return narrowerRanges && closed(narrower, stepper.after(narrowerRanges)) ? { box: narrower, rangeIn: narrowerRanges } : { box, rangeIn };
+  return narrowerRanges && closed(narrower, stepper.after(narrowerRanges))
+    ? { box: narrower, rangeIn: narrowerRanges }
+    : { box, rangeIn };
 }
 
 const asWhole = ({ lo, hi, nan }: Range): Range => between(lo, hi, true, nan);
@@ -145,7 +147,9 @@ export function tighten(system: System): { system: System; ranges: Map<string, R
     if (term.op === 'leaf' && !isVariable) return undefined;
     if (isPoint(range) && Math.abs(range.lo) <= Number.MAX_SAFE_INTEGER)
       return term.boolean ? range.lo === 1 : range.lo;
-    return term.op === 'leaf' ? leaf(term.name, term.domain, between(range.lo, range.hi, term.range.whole, range.nan)) : undefined;
+    return term.op === 'leaf'
+      ? leaf(term.name, term.domain, between(range.lo, range.hi, term.range.whole, range.nan))
+      : undefined;
   });
   return { system: tight, ranges: new Map(system.state.map(({ leaf }, index) => [leaf.name, box[index]])) };
 }

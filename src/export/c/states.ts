@@ -18,6 +18,7 @@ export class StatePrinter implements ChartCode {
   private readonly searches: SearchPrinter;
   private readonly stateNames: Map<State, string>;
   private readonly functionNames = new Map<string, string>();
+  private readonly writtenRoutines = new Set<string>();
   private readonly pending: (() => void)[] = [];
 
   constructor(
@@ -76,12 +77,11 @@ export class StatePrinter implements ChartCode {
 
   /** Writes every function that has been asked for, and those that they need. */
   finish(): void {
-    const written = new Set<string>();
     for (let more = true; more;) {
       while (this.pending.length > 0) this.pending.shift()?.();
-      const routines = [...this.actions.routines].filter(([, name]) => !written.has(name));
+      const routines = [...this.actions.routines].filter(([, name]) => !this.writtenRoutines.has(name));
       for (const [routine, name] of routines) {
-        written.add(name);
+        this.writtenRoutines.add(name);
         this.prototypes.push(`${ActionPrinter.signature(name)};`);
         this.definitions.push(this.actions.routine(routine, name).join('\n'));
       }

@@ -1,7 +1,7 @@
 import { type Expression, rootOf, type StatementOf } from '../../language/syntax.js';
 import { baseName, countOf, DOUBLE, type ScalarBase, type Type } from '../../language/types.js';
 import { getOrAdd } from '../../support/collections.js';
-import { anyOf, hasCalls, load, op, set } from './build.js';
+import { anyOf, hasCalls, load, op, set, when } from './build.js';
 import { compileCall } from './calls.js';
 import { asNumber, coerce } from './conversion.js';
 import type { Data } from './data.js';
@@ -99,7 +99,7 @@ export function store(scope: Scope, target: Expression, value: Value): void {
   const kept = hasCalls(code) ? scope.snapshot(value) : value;
   scope.emit(...code);
   const { cells } = coerce(scope, target, kept, place.type, target !== root);
-  scope.emit({ kind: 'assign', targets: addressesIn(place), values: cells });
+  scope.emit(...when(place.beyond ?? false, [], [{ kind: 'assign', targets: addressesIn(place), values: cells }]));
   if (assigned) scope.emit(set(assigned, true));
   checkRange(scope, target, place);
   if (declaration && variable.role !== 'temporary') afterWrite(scope, variable);

@@ -100,7 +100,7 @@ function compileOnce(program: Program, supplement: Supplement, knowledge: Knowle
   if (program.settings.exportsFunctions) admitOutsideCalls(unit);
   if (!knowledge.changed) states.compileLabels();
   const diagnostics = [...program.diagnostics, ...unit.diagnostics];
-  const usable = !knowledge.changed && !diagnostics.some(({ severity }) => severity === 'error');
+  const usable = knowledge.settled && !diagnostics.some(({ severity }) => severity === 'error');
   const invariants = usable ? supplement.invariants.map((text) => compileProperty(unit, text, 'invariant')) : [];
   const assumed = usable ? supplement.assume.map((text) => compileProperty(unit, text, 'assumption')) : [];
   states.finish();
@@ -134,9 +134,8 @@ export function compile(program: Program, supplement: Supplement): Executable {
   }
   try {
     for (let pass = 0; pass < MOST_PASSES; pass++) {
-      knowledge.startPass();
       const executable = compileOnce(program, supplement, knowledge);
-      if (!knowledge.changed) return executable;
+      if (!knowledge.endPass()) return executable;
     }
   } catch (error) {
     if (isStackOverflow(error)) throw new ChartcheckError('limit', 'the chart is nested too deeply to be compiled');

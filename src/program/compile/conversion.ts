@@ -43,10 +43,9 @@ export function wrap(value: Expr, base: IntegerBase): Expr {
 export function fit(scope: Scope, value: Expr, base: IntegerBase): Expr {
   const [min, max] = limitsOf(base);
   const { saturate } = scope.dialect;
-  if (!isConstant(value)) return { kind: 'fit', value, min, max, saturate };
-  if ((value as Numeric) >= min && (value as Numeric) <= max) return value;
-  if (!scope.strict) return { kind: 'fit', value, min, max, saturate };
-  return op('max', op('min', value, max), min);
+  if (isConstant(value) && (value as Numeric) >= min && (value as Numeric) <= max) return value;
+  // A dialog's value or a property is not the chart's code, so it has no overflows to report.
+  return scope.strict ? op('max', op('min', value, max), min) : { kind: 'fit', value, min, max, saturate };
 }
 
 /** The numbers of a reconstructed enumeration's members are unknown, so each is a free constant. */
@@ -54,7 +53,7 @@ function memberNumber(scope: Scope, at: At, cell: Expr, base: EnumBase): Expr {
   const { unit } = scope;
   if (base.name === 'string') return scope.unmodelled(at, 'a string variable is used as a number');
   // An undeclared `a.b` that is used as a number is a field of a structure after all.
-  if (!isDeclaredEnum(unit, base.name)) unit.knowledge.retract('structures', base.name);
+  if (!isDeclaredEnum(unit, base.name)) unit.knowledge.suspect('structures', base.name);
   unit.assume('free', `the members of ${base.name} are used as numbers, which are free constants`, base.name);
   const numberOf = (member: string): Expr => {
     const name = `${base.name}.${member}`;

@@ -6,19 +6,27 @@ export class Knowledge implements GuessContext {
   changed = false;
   configured: GuessContext['configured'] = () => undefined;
   current: GuessContext['current'] = (base) => base;
-  private mistaken = false;
+  private suspicions: [topic: string, item: string][] = [];
   private readonly guesses = new Map<string, Guess>();
   private readonly facts = new Map<string, Set<string>>();
 
-  /** Says that what was guessed so far rested on a mistake. */
-  retract(topic: string, item: string): void {
-    this.mistaken ||= !this.about(topic).has(item);
-    this.learn(topic, item);
+  /** Something to learn if it still shows when all else has settled; the guesses made without it are then redone. */
+  suspect(topic: string, item: string): void {
+    if (!this.about(topic).has(item)) this.suspicions.push([topic, item]);
   }
 
-  startPass(): void {
-    if (this.mistaken) this.guesses.clear();
-    [this.changed, this.mistaken] = [false, false];
+  /** Ends a pass, and gives whether another is needed. */
+  endPass(): boolean {
+    const confirmed = this.changed ? [] : this.suspicions;
+    for (const [topic, item] of confirmed) this.learn(topic, item);
+    if (confirmed.length > 0) this.guesses.clear();
+    const again = this.changed;
+    [this.changed, this.suspicions] = [false, []];
+    return again;
+  }
+
+  get settled(): boolean {
+    return !this.changed && this.suspicions.length === 0;
   }
 
   guess(key: string, external: boolean, path = key): Guess {

@@ -77,7 +77,7 @@ export function callOutside(scope: Scope, call: Call, definition?: FunctionDefin
     (target) => declarationOf(scope, /^\w*/.exec(target)?.[0] ?? '') ?? [],
   );
   const written = [
-    ...byAddress.flatMap((arg) => findPlace(scope, arg)?.data ?? []),
+    ...byAddress.flatMap((arg) => findPlace(scope, arg, true)?.data ?? []),
     ...mapped.map((data) => dataOf(unit, data)),
   ].filter(({ variable }) => ['output', 'local', 'temporary'].includes(variable.role));
   const cells = values.flatMap((value) => value.cells);

@@ -6,12 +6,13 @@ import { parentPath } from '../../support/element.js';
 import { suggestion } from '../../support/text.js';
 import type { Address, Expr } from '../executable.js';
 import type { DataDeclaration } from '../program.js';
-import { cellAt, isConstant, load, op, setAll } from './build.js';
+import { cellAt, isConstant, load, op, setAll, when } from './build.js';
 import { asNumber, knownNumbers, numericBase, WIDE } from './conversion.js';
 import { type Data, dataOf, hasDefinition, parameterNamed } from './data.js';
 import { compileValue } from './expressions.js';
 import { messageData } from './messages.js';
-import { Scope, type Value } from './scope.js';
+import { freeValue } from './outside.js';
+import { number, Scope, type Value } from './scope.js';
 import { lookUp } from './unit.js';
 
 /** A variable or a part of one. */
@@ -20,6 +21,8 @@ export interface Place {
   type: Type;
   /** Where it starts if it is in one piece, and otherwise where each element does. */
   starts: Address[];
+  /** In an array whose size is only our guess: an index has gone past that. */
+  beyond?: Expr;
 }
 
 /** How many elements we give an array of unknown size that is indexed by a variable. */
@@ -153,7 +156,8 @@ export function selectElements(scope: Scope, expression: ExpressionOf<'call' | '
   if (!scope.isProperty)
     guess?.learnExtents(axes.map(({ picks }) => picks.reduce<number>((most, pick) => Math.max(most, reach(pick)), 1)));
 
-  let starts = place.starts;
+  const sizeIsGuessed = guess !== undefined && !guess.given.dims && !guess.dimsSettled && !scope.strict;
+  let { starts, beyond } = place;
   for (const [axis, { picks }] of axes.entries()) {
     const [stride, count] = [product(extents.slice(0, axis)) * widthOf(base), extents[axis]];
     const before = starts;
@@ -162,13 +166,19 @@ export function selectElements(scope: Scope, expression: ExpressionOf<'call' | '
         return before.map((start) => ({ ...start, offset: start.offset + Number(pick) * stride }));
       }
       if (count === 0 || (scope.strict && isConstant(pick))) scope.unmodelled(args[axis], 'this index is out of range');
-      const index = scope.share({ kind: 'index', value: pick, count }, WIDE);
+      let value = pick;
+      if (sizeIsGuessed) {
+        const position = scope.snapshot(number(pick)).cells[0];
+        beyond = op('or', beyond ?? false, op('lt', count - 1, position));
+        value = op('ite', op('lt', count - 1, position), count - 1, position);
+      }
+      const index = scope.share({ kind: 'index', value, count }, WIDE);
       return count === 1
         ? before
         : before.map((start) => ({ ...start, indices: [...start.indices, { index, stride, count }] }));
     });
   }
-  return { ...place, type: { base, dims: shapeOfSelection(dims, axes), guess: guess?.forElements() }, starts };
+  return { ...place, type: { base, dims: shapeOfSelection(dims, axes), guess: guess?.forElements() }, starts, beyond };
 }
 
 /** The place that an expression names; undefined if it does not start with data. */
@@ -177,7 +187,17 @@ export function findPlace(scope: Scope, expression: Expression, writing = false)
   if (place?.data.declaration?.variableSize && !writing && countOf(place.type) > 1) {
     scope.unmodelled(expression, 'variable-size data are read as a whole');
   }
-  return place;
+  if (!place?.beyond) return place;
+  const { name } = place.data.variable;
+  scope.unit.assume(
+    'guess',
+    `the size of ${name} is not known: no index is too large for it, and far elements are free`,
+  );
+  if (writing) return place;
+  const copy = scope.temporary(place.type);
+  const [far] = scope.capture(() => scope.emit(setAll(copy, freeValue(scope, `${name}(far)`, place.type).cells)));
+  scope.emit(...when(place.beyond, far, [setAll(copy, read(place).cells)]));
+  return wholeOf({ ...place.data, variable: copy });
 }
 
 function tracked(scope: Scope, at: { at: number }, place: Place | undefined): Place | undefined {
