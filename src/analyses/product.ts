@@ -13,6 +13,7 @@ import {
   type Domain,
   eq,
   isBoolean,
+  isTerm,
   ite,
   type Leaf,
   leaf,
@@ -129,7 +130,14 @@ export class Product {
       const image = own.every((code, at) => code === at + 1)
         ? shared
         : own.reduce<Scalar>((rest, code, at) => ite(eq(shared, at + 1), code, rest), own[0]);
-      if (events[side]) this.images.set(events[side], image);
+      const event = events[side];
+      if (!event) continue;
+      this.images.set(event, image);
+      // Tests of the event become the same terms on both sides, however each numbers its events.
+      for (const [at, code] of own.entries()) {
+        const test = eq(event, code);
+        if (isTerm(test) && !codes.has('')) this.images.set(test, eq(shared, at + 1));
+      }
     }
     return [shared];
   }

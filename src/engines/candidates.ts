@@ -17,6 +17,15 @@ interface Situation {
   hi: Float64Array;
 }
 
+/** The guess that each variable equals its twin. */
+export function twinEqualities({ state }: System): Scalar[] {
+  const byName = new Map(state.map(({ leaf }) => [leaf.name, leaf]));
+  return state.flatMap(({ leaf, twin: name }) => {
+    const twin = byName.get(name ?? '');
+    return twin?.boolean === leaf.boolean ? [eq(leaf, twin)] : [];
+  });
+}
+
 /** Guesses invariants from the states that a simulation reaches. Each guess must still be proved. */
 export class CandidateMiner {
   private readonly situations: Situation[];
@@ -134,12 +143,7 @@ export class CandidateMiner {
       .map(({ leaf }) => leaf);
     const orders =
       data.length <= MOST_ORDERED ? data.flatMap((a) => data.filter((b) => b !== a).map((b) => le(a, b))) : [];
-    const byName = new Map(this.system.state.map(({ leaf }) => [leaf.name, leaf]));
-    const twins = this.system.state.flatMap(({ leaf, twin: name }) => {
-      const twin = byName.get(name ?? '');
-      return twin?.boolean === leaf.boolean ? [eq(leaf, twin)] : [];
-    });
-    return [...twins, ...orders];
+    return [...twinEqualities(this.system), ...orders];
   }
 
   candidates(): Scalar[] {

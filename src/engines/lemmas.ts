@@ -6,7 +6,7 @@ import { type System, termsOf } from '../system/system.js';
 import type { Scalar, Term } from '../system/term.js';
 import { rebuild, termsUnder } from '../system/traverse.js';
 import type { Board } from './board.js';
-import { CandidateMiner } from './candidates.js';
+import { CandidateMiner, twinEqualities } from './candidates.js';
 import { Sampler } from './sampler.js';
 import { GuidedSimulation } from './simulation.js';
 import type { Solver } from './solver.js';
@@ -28,7 +28,14 @@ export async function guessLemmas(board: Board, system: System): Promise<Scalar[
     for (work = 0; work < 1_500_000; work += slice) simulation.run(slice);
     await setImmediate();
   }
-  const candidates = miner.candidates();
+  return trueAtStart(system, miner.candidates());
+}
+
+/** The guesses that need no simulation, and that settle most comparisons of two revisions. */
+export const guessTwinLemmas = (system: System): Scalar[] =>
+  fitsDoubles(system) ? trueAtStart(system, twinEqualities(system)) : [];
+
+function trueAtStart(system: System, candidates: Scalar[]): Scalar[] {
   const initial = new Map<Term, Scalar | undefined>(system.state.map(({ leaf, initial: value }) => [leaf, value]));
   const atStart = rebuild(termsUnder(candidates), (term) => initial.get(term));
   return candidates.filter((candidate) => atStart(candidate) === true);

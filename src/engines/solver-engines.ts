@@ -4,7 +4,7 @@ import { BoundedCheck } from './bmc.js';
 import type { Board, Engine, Task } from './board.js';
 import { sizeOfCone } from './cones.js';
 import { induct } from './induction.js';
-import { guessLemmas, proveLemmas } from './lemmas.js';
+import { guessLemmas, guessTwinLemmas, proveLemmas } from './lemmas.js';
 import { runPdr } from './pdr.js';
 import { type Solver, SolverPool, SolverStopped } from './solver.js';
 
@@ -99,6 +99,7 @@ export class SolverEngines {
   ): Promise<void> {
     const { board } = this;
     const baseIsComing = (): boolean => this.running[REFUTING] > 0;
+    board.lemmas.push(...(await proveLemmas(board, task.system, guessTwinLemmas(task.system), session(), stillWanted)));
     await induct(board, task, session(), { mostK: 0, stillWanted, baseIsComing });
     const candidates = stillWanted() ? await guessLemmas(board, task.system) : [];
     // Guesses about timers are many, mostly coincidences, and seldom needed, so the others get a try alone.
