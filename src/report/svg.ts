@@ -3,6 +3,7 @@ import { layOut } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import { escapeMarkup } from '../support/text.js';
 import { curveOf, type Point } from './curve.js';
+import { textWidth } from './text-width.js';
 
 /** What one canvas shows: the chart's top level, or the inside of a subchart. */
 export interface View {
@@ -33,7 +34,8 @@ export const SVG_STYLE = `
 `;
 
 const LINE_HEIGHT = 1.2;
-const CHARACTER_WIDTH = 0.52;
+/** How far a line may be narrowed to stay inside its state. */
+const NARROWEST = 0.7;
 const MARGIN = 16;
 const round = (x: number): number => Math.round(x * 10) / 10;
 const pair = ([x, y]: Point): string => `${round(x)},${round(y)}`;
@@ -61,21 +63,20 @@ class Canvas {
     ) as View['box'];
   }
 
-  text(label: string, [x, y]: Point, size: number, titled = false): string {
+  /** Each line is given its width, so that the layout is the author's whichever font the reader has. */
+  text(label: string, [x, y]: Point, size: number, titled = false, room = Infinity): string {
     const lines = label.replaceAll('\t', '    ').trimEnd().split('\n');
     if (label.trim() === '') return '';
-    this.cover(
-      [x, y],
-      [
-        x + lines.reduce((most, line) => Math.max(most, line.trimEnd().length), 0) * size * CHARACTER_WIDTH,
-        y + lines.length * size * LINE_HEIGHT,
-      ],
-    );
-    const spans = lines.map((line, index) =>
-      line.trim()
-        ? `<tspan x="${round(x)}" y="${round(y + size * (0.95 + index * LINE_HEIGHT))}"${titled && index === 0 ? ' class="name"' : ''}>${escapeMarkup(line)}</tspan>`
-        : '',
-    );
+    const spans = lines.map((line, index) => {
+      const bold = titled && index === 0;
+      const natural = textWidth(line.trimEnd(), size, bold);
+      const width = Math.max(Math.min(natural, room), NARROWEST * natural);
+      const baseline = y + size * (0.95 + index * LINE_HEIGHT);
+      this.cover([x, y], [x + width, baseline + size / 4]);
+      return line.trim()
+        ? `<tspan x="${round(x)}" y="${round(baseline)}" textLength="${round(width)}" lengthAdjust="spacingAndGlyphs"${bold ? ' class="name"' : ''}>${escapeMarkup(line.trimEnd())}</tspan>`
+        : '';
+    });
     return `<text font-size="${round(size)}" xml:space="preserve">${spans.join('')}</text>`;
   }
 
@@ -107,13 +108,20 @@ function drawShape(canvas: Canvas, shape: Shape): void {
     subchart,
   } = shape;
   const isState = kind === 'state' || kind === 'parallel';
-  const label = kind === 'note' ? wordsOf(shape.label) : kind === 'function' ? `function ${shape.label}` : shape.label;
+  const label =
+    kind === 'note'
+      ? wordsOf(shape.label)
+      : kind === 'function'
+        ? subchart
+          ? `function\n${shape.label}`
+          : `function ${shape.label}`
+        : shape.label;
   canvas.cover([x, y], [x + width, y + height]);
   canvas.group(
     shape,
     `shape ${kind}${subchart && kind !== 'note' ? ' subchart' : ''}`,
     `<rect x="${round(x)}" y="${round(y)}" width="${round(Math.abs(width))}" height="${round(Math.abs(height))}" rx="${isState ? 9 : 1}"/>`,
-    canvas.text(label, [x + 5, y + 3], fontSize, kind !== 'note'),
+    canvas.text(label, [x + 5, y + 3], fontSize, kind !== 'note', kind === 'note' ? Infinity : width - 9),
     kind === 'parallel' && order > 0 ? canvas.text(String(order), [x + width - 16, y + 4], 10) : '',
   );
 }

@@ -91,18 +91,46 @@ export class ChartPanel {
     this.mark({});
   }
 
+  private holds(view: View, id: string): boolean {
+    return view.markup.includes(`data-id="${id}"`);
+  }
+
+  private viewWithMost(ids: string[]): View {
+    const scores = this.chart.views.map((view) => ids.filter((id) => this.holds(view, id)).length);
+    return this.chart.views[scores.indexOf(Math.max(...scores))];
+  }
+
+  private groups(ids: string[]): SVGGElement[] {
+    return [...this.svg.querySelectorAll<SVGGElement>('[data-id]')].filter(({ dataset }) =>
+      ids.includes(dataset.id ?? ''),
+    );
+  }
+
+  private marked(name: string): string[] {
+    return [...(this.marks[name] ?? [])];
+  }
+
   /** Opens the subchart that holds the marked or active elements, and zooms to them if the whole is too small to read. */
   focus(always = false): void {
-    const [culprit, leaves, fired] = ['culprit', 'leaves', 'fired'].map(
-      (name) => this.marks[name] ?? new Set<string>(),
-    );
-    const wanted = culprit.size > 0 ? [...culprit] : [...fired, ...leaves];
-    const holds = (view: View, id: string): boolean => view.markup.includes(`data-id="${id}"`);
-    const scores = this.chart.views.map((view) => wanted.filter((id) => holds(view, id)).length);
-    this.open(this.chart.views[scores.indexOf(Math.max(...scores))].id);
-    const boxes = [...this.svg.querySelectorAll<SVGGElement>('[data-id]')]
-      .filter((group) => wanted.includes(group.dataset.id ?? ''))
-      .map((group) => group.getBBox());
+    const culprit = this.marked('culprit');
+    this.reveal(culprit.length > 0 ? culprit : [...this.marked('fired'), ...this.marked('leaves')], always);
+  }
+
+  /** Moves only if nothing of what the step did is in sight. */
+  private follow(): void {
+    const wanted = [...this.marked('fired'), ...this.marked('leaves')];
+    const frame = this.svg.getBoundingClientRect();
+    const inSight = (group: SVGGElement): boolean => {
+      const { left, right, top, bottom } = group.getBoundingClientRect();
+      return right > frame.left && left < frame.right && bottom > frame.top && top < frame.bottom;
+    };
+    const lit = [...this.groups(wanted), ...this.svg.querySelectorAll<SVGGElement>('.subchart.active')];
+    if (wanted.length > 0 && !lit.some(inSight)) this.reveal(wanted, false);
+  }
+
+  private reveal(ids: string[], always: boolean): void {
+    this.open(this.viewWithMost(ids).id);
+    const boxes = this.groups(ids).map((group) => group.getBBox());
     if (boxes.length === 0 || (!always && (this.svg.getScreenCTM()?.a ?? 1) > 0.55)) return;
     const [left, top] = [Math.min(...boxes.map(({ x }) => x)), Math.min(...boxes.map(({ y }) => y))];
     const [right, bottom] = [
@@ -110,6 +138,12 @@ export class ChartPanel {
       Math.max(...boxes.map(({ y, height }) => y + height)),
     ];
     this.fit([left - 30, top - 30, right - left + 60, bottom - top + 60], 0.9);
+    // Near an edge of the drawing, show more of it rather than blank space.
+    const [x, y] = [0, 1].map((axis) => {
+      const [start, slack] = [this.view.box[axis], this.view.box[axis + 2] - this.box[axis + 2]];
+      return slack < 0 ? start + slack / 2 : Math.max(start, Math.min(this.box[axis], start + slack));
+    });
+    this.frame([x, y, this.box[2], this.box[3]]);
   }
 
   /** Gives the elements of each set the class of that name. */
@@ -125,5 +159,6 @@ export class ChartPanel {
     const active = new Set(leaves);
     for (const id of active) active.add(this.elements.get(id)?.parent ?? id);
     this.mark({ active, leaves: new Set(leaves), fired: new Set(fired) });
+    this.follow();
   }
 }

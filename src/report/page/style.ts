@@ -7,7 +7,7 @@ h2 { font-size: 15px; margin: 0; overflow-wrap: anywhere; }
 h3, summary { font-size: 13px; font-weight: bold; margin: 14px 0 4px; color: #555; }
 select { flex: 1; min-width: 0; font: inherit; padding: 3px; }
 button { font: inherit; cursor: pointer; border: 1px solid #bbb; border-radius: 4px; background: #f7f7f7; padding: 2px 9px; }
-pre { margin: 4px 0; white-space: pre-wrap; overflow-wrap: anywhere; max-height: 14em; overflow-y: auto; }
+pre { margin: 4px 0; line-height: 1.35; white-space: pre-wrap; overflow-wrap: anywhere; max-height: 14em; overflow-y: auto; }
 #charts { display: flex; min-height: 0; }
 .panel { flex: 1; min-width: 0; display: flex; flex-direction: column; border-right: 1px solid #ccc; }
 .panel svg { flex: 1; min-height: 0; width: 100%; cursor: grab; user-select: none; }
@@ -34,6 +34,7 @@ tr.input th { font-style: italic; color: #27558c; }
 tr.followed { outline: 2px solid #27558c; outline-offset: -2px; }
 tr.differs { color: #b3261e; }
 td.changed { background: #ffe9a8; font-weight: bold; }
+#plots:empty::before { content: 'Nothing changes in this run.'; font-size: 13px; }
 .plot { margin: 0 0 6px; font-size: 12px; }
 .plot small { float: right; color: #666; }
 .area { position: relative; background: #f7f8fa; cursor: pointer; }
