@@ -25,7 +25,16 @@ const layerRules = Object.entries(layers).map(([layer, allowed]) => {
   return { files: [`src/${layer}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 });
 
-const nodeGlobals = ['process', 'console', 'Buffer', 'URL', 'performance', 'setTimeout', 'AbortController'];
+const nodeGlobals = [
+  'process',
+  'console',
+  'Buffer',
+  'URL',
+  'performance',
+  'setTimeout',
+  'AbortController',
+  'structuredClone',
+];
 
 export default tseslint.config(
   { ignores: ['dist/'] },
