@@ -123,6 +123,7 @@ describe('files as people save them', () => {
   test.each([
     ['levle\n1', "'levle' is no input of the chart; did you mean 'level'?"],
     ['level\n1\nhigh', "line 3, column level: 'high' is not a number"],
+    ['# A comment\nlevel,on\n#DIV/0!,1', "line 3, column level: '#DIV/0!' is not a number"],
     ['"m(1,1)"\n300', 'does not fit int8'],
     ['on,level\n1,"1,234"', 'could mark decimals or thousands'],
     ['on,level\n1,2,5', 'has no name in the header'],

@@ -65,6 +65,31 @@ describe('MATLAB numbers', () => {
     ["y = typecast(uint8([254 255]), 'int16');", 'int16', -2],
     ['y = 0.3;', 'fixdt(1,16,4)', 0.3125],
     ['y = sqrt(9) + sin(0);', 'double', 3],
+    [
+      'y = [prod([2 3 4]) nnz([0 5 -1]) norm([3 4]) polyval([1 2 3], 2) mean([1 2])];',
+      'double[5]',
+      [24, 2, 5, 11, 1.5],
+    ],
+    [
+      "y = [ismember(2, [1 2]) isscalar([1 2]) strcmp('a', 'a') strcmp('a', 'ab')];",
+      'boolean[4]',
+      [true, false, true, false],
+    ],
+    [
+      'y = [isnan(NaN) isnan(Inf) isinf(-Inf) isinf(realmax) isfinite(NaN) isfinite(1)];',
+      'boolean[6]',
+      [true, false, true, false, false, true],
+    ],
+    ['y = [flip([1 2 3]) circshift([1 2 3], 1) circshift([1 2 3], -1)];', 'double[9]', [3, 2, 1, 3, 1, 2, 2, 3, 1]],
+    ['y = sum(eye(2));', 'double[2]', [1, 1]],
+    [
+      'y = [rad2deg(pi) deg2rad(180) sind(90) cosd(90) sind(180) 1 + eps];',
+      'double[6]',
+      [180, Math.PI, 1, 0, 0, 1 + 2 ** -52],
+    ],
+    ["y = [bitcmp(uint8(5)) bitsll(uint8(129), 1) intmax('uint8')];", 'uint8[3]', [250, 2, 255]],
+    ["y = [bitsra(int8(-7), 1) bitcmp(int8(5)) intmin('int8')];", 'int8[3]', [-4, -6, -128]],
+    ["y = [hex2dec('1F') bin2dec('101') double(fi(0.3, 1, 8, 2))];", 'double[3]', [31, 5, 0.25]],
   ])('%s', async (code, type, expected) => expect(await result(code, { y: `output ${type}` })).toEqual(expected));
 
   test('without saturation, integers wrap', async () => {

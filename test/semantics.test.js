@@ -356,6 +356,20 @@ describe('events and messages', () => {
     };
     expect(await values(chart)).toEqual([0, 0, 2, 2, 2]);
   });
+
+  test.each([
+    ['receive(M); receive(M); y = M.data + 10 * length(M);', 11],
+    ['receive(M); discard(M); y = double(isvalid(M)); receive(M); y = y + M.data;', 2],
+    ['receive(M); forward(M, N); receive(N); y = N.data + 10 * double(isvalid(M));', 1],
+  ])('with two messages queued, %s gives %d', async (code, expected) => {
+    const data = { M: 'local message double', N: 'local message double', ...Y };
+    const chart = {
+      data,
+      states: { A: `en: for k = 1:2, M.data = k; send(M); end\n${code}` },
+      transitions: [['', 'A']],
+    };
+    expect((await values(chart))[0]).toBe(expected);
+  });
 });
 
 describe('time', () => {

@@ -44,7 +44,7 @@ export async function openChart(file: string, options: ChartOptions): Promise<Op
 }
 
 /** A misspelt name in a config would otherwise leave its parameter free, or its input unbounded, in silence. */
-export function unusedNames({ config, executable }: Chart): string[] {
+function unusedNames({ config, executable }: Chart): string[] {
   const names = [
     ...executable.variables.map(({ name }) => name),
     ...executable.program.data.map(({ element }) => element.path),

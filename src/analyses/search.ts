@@ -106,7 +106,7 @@ export function describeCut({ observed, bounds }: SymbolicStep): string {
   return `a loop or broadcast in ${places.slice(0, 3).join(', ')} may go past the ${bounds.decidedRounds} rounds or ${bounds.decidedDepth} levels that are unrolled`;
 }
 
-export const OVER_REALS =
+const OVER_REALS =
   'floats are read as real numbers, without rounding, NaN or Inf; a short search in IEEE arithmetic found no counterexample';
 
 /** What a result about one goal rests on. */

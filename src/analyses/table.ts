@@ -27,11 +27,11 @@ function withDecimalPoint(cell: string, delimiter: string): string {
 async function parseTable(file: string, whole: string): Promise<Table> {
   const { parse } = await import('csv-parse/sync');
   const declared = /^sep=(.)[\r\n]/i.exec(whole)?.[1];
-  // Blanking lines, rather than cutting them, keeps the line numbers.
+  // Blanking lines, rather than cutting them, keeps the line numbers. A comment needs its space: #N/A is a cell.
   const text = whole
     .replace(/\r\n?/g, '\n')
     .replace(/^sep=.$/im, '')
-    .replace(/^#.*$/gm, '');
+    .replace(/^#( .*)?$/gm, '');
   const header = (/^.*[^\s,;].*$/m.exec(text)?.[0] ?? '').replace(/"[^"]*"|\([^)]*\)/g, '');
   const delimiter = declared ?? [';', '\t', ',', '|'].find((candidate) => header.includes(candidate)) ?? ';';
   let records: { record: string[]; info: { lines: number } }[];

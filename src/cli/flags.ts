@@ -85,28 +85,8 @@ export const reportFlags = (): Option[] => [
   new Option('--sarif <file>', 'write a SARIF report'),
 ];
 
-export function optionsFrom({
-  chart,
-  config,
-  sampleTime,
-  param = [],
-  include,
-  engine,
-  depth,
-  timeout,
-  jobs,
-  assume,
-}: Flags): SearchOptions {
-  return {
-    chart,
-    config,
-    sampleTime,
-    params: Object.fromEntries(param),
-    include,
-    engine,
-    depth,
-    timeout,
-    jobs,
-    assume,
-  };
+export function optionsFrom(flags: Flags): SearchOptions {
+  const { chart, config, sampleTime, param = [], include, engine, depth, timeout, jobs, assume } = flags;
+  const params = Object.fromEntries(param);
+  return { chart, config, sampleTime, params, include, engine, depth, timeout, jobs, assume };
 }

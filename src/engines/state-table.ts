@@ -1,5 +1,5 @@
 /** Hashes 32-bit words. */
-export function hashWords(words: Int32Array, start: number, length: number): number {
+function hashWords(words: Int32Array, start: number, length: number): number {
   let hash = 0;
   for (let at = start; at < start + length; at++) {
     hash = Math.imul(hash ^ words[at], 0x9e3779b1);

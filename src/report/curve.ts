@@ -11,7 +11,7 @@ function direction(from: Point, to: Point): Point {
   return length > 0 ? [(to[0] - from[0]) / length, (to[1] - from[1]) / length] : [0, 0];
 }
 
-export const ARROW = 9;
+const ARROW = 9;
 
 /**
  * A transition's line, as two cubic curves that meet at its midpoint, and the corners of its arrowhead. The file gives

@@ -12,7 +12,7 @@ export interface Range {
 
 /** All ranges are made here, so that they share one shape and the code that reads them stays fast. */
 export const between = (lo: number, hi: number, whole = false, nan = false): Range => ({ lo, hi, whole, nan });
-export const ANYTHING = between(-Infinity, Infinity, false, true);
+const ANYTHING = between(-Infinity, Infinity, false, true);
 export const integers = (lo: number, hi: number): Range => between(lo, hi, true);
 export const TRUE = integers(1, 1);
 export const FALSE = integers(0, 0);

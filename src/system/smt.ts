@@ -11,7 +11,7 @@ type Sort = 'Bool' | 'Int' | 'Real';
 export const sortOf = (value: Scalar): Sort => (isBoolean(value) ? 'Bool' : rangeOf(value).whole ? 'Int' : 'Real');
 
 /** A number in plain decimal notation, without its sign. Infinity is a number past every double. */
-export function decimalDigits(value: Numeric): string {
+function decimalDigits(value: Numeric): string {
   if (typeof value === 'bigint' || Number.isInteger(value)) return BigInt(value).toString().replace('-', '');
   if (!Number.isFinite(value)) return `1${'0'.repeat(309)}`;
   const [digits, exponent] = Math.abs(value).toString().split('e');
@@ -253,7 +253,7 @@ export class SmtEncoder {
 }
 
 /** The bit positions that can be set in both operands of a bitwise and. */
-export function sharedBits(args: readonly Scalar[]): bigint[] {
+function sharedBits(args: readonly Scalar[]): bigint[] {
   const top = Math.min(...args.map((arg) => (rangeOf(arg).lo < 0 ? Infinity : rangeOf(arg).hi)));
   const bits = times(64, (position) => 1n << BigInt(position)).filter((bit) => bit <= top);
   return bits.filter((bit) => args.every((arg) => isTerm(arg) || (BigInt(arg) & bit) !== 0n));

@@ -48,7 +48,7 @@ export const isOp = (value: Scalar, op: Operator): value is Application & { op: 
   isTerm(value) && value.op === op;
 export const same = (a: Scalar, b: Scalar): boolean => a === b || (a !== a && b !== b);
 
-export function rangeOfDomain({ sort, min = -Infinity, max = Infinity }: Domain): Range {
+function rangeOfDomain({ sort, min = -Infinity, max = Infinity }: Domain): Range {
   if (sort === 'bool') return EITHER;
   const { lo, hi } = hull(rangeOfConstant(min), rangeOfConstant(max));
   return between(lo, hi, sort === 'int', sort === 'real' && lo === -Infinity && hi === Infinity);

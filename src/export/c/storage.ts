@@ -13,7 +13,7 @@ const KEYWORDS =
   NULL EOF NAN INFINITY BUFSIZ Chart Path Retreat PARENT DEPTH CHART NO FIRE END ABANDONED NOT_FIRED`.split(/\s+/);
 
 /** Gives out C identifiers that clash with no keyword, standard macro or name of ours. */
-export class CNamer extends Namer {
+class CNamer extends Namer {
   constructor() {
     super(KEYWORDS);
   }

@@ -1,5 +1,5 @@
 /** The helpers that generated code may call, each after those that it needs. Only the ones used are written. */
-export const C_HELPERS: Record<string, string> = {
+const C_HELPERS: Record<string, string> = {
   cc_fail: `static bool cc_fail(Chart *c, int error, int ssid) {
   if (c->error == CHART_OK) { c->error = error; c->error_ssid = ssid; }
   return false;

@@ -47,7 +47,7 @@ export const NAMED_CONSTANTS: Record<string, Value> = {
   realmin: number(2 ** -1022),
 };
 
-const double = (cell: number): Operand => ({ base: DOUBLE, cell });
+const double = (cell: Operand['cell']): Operand => ({ base: DOUBLE, cell });
 
 const unary = (compute: (scope: Scope, call: Call, x: Operand) => Operand): Builtin => ({
   arity: [1, 1],
@@ -91,7 +91,7 @@ const abs = unary((scope, call, x) => {
   return { base: opposite.base, cell: op('max', as(scope, call, x, opposite.base), opposite.cell) };
 });
 
-export function namedBase(scope: Scope, call: Call, value: Value): ScalarBase {
+function namedBase(scope: Scope, call: Call, value: Value): ScalarBase {
   const base = baseNamed(scope.unit, knownText(value) ?? '');
   return base && base.kind !== 'bus' ? base : scope.unmodelled(call, `the type '${knownText(value)}' is not known`);
 }
@@ -152,8 +152,13 @@ const maths = (Object.keys(MATH) as MathOperator[]).map((name): [string, Builtin
     : unary((scope, call, x) => mathFunction(scope, call, name, x)),
 ]);
 
-const inDegrees = (name: MathOperator): Builtin =>
-  unary((scope, call, x) => mathFunction(scope, call, name, arithmetic(scope, call, '*', x, double(Math.PI / 180))));
+/** Unlike its twin in radians, it is exactly 0 at `zeroAt` degrees and every half turn from there. */
+const inDegrees = (name: MathOperator, zeroAt: number): Builtin =>
+  unary((scope, call, x) => {
+    const { base, cell } = mathFunction(scope, call, name, arithmetic(scope, call, '*', x, double(Math.PI / 180)));
+    const phase = remainder(scope, call, 'mod', double(as(scope, call, x, DOUBLE)), double(180));
+    return { base, cell: op('ite', op('eq', phase.cell, zeroAt), 0, cell) };
+  });
 
 const bitAt = (scope: Scope, call: Call, base: ScalarBase, position: Operand): Operand =>
   shift(scope, call, { base, cell: 1 }, arithmetic(scope, call, '-', position, double(1)), 1);
@@ -189,9 +194,9 @@ export const BUILTINS: Record<string, Builtin> = {
   }),
   deg2rad: unary((scope, call, x) => arithmetic(scope, call, '*', x, double(Math.PI / 180))),
   rad2deg: unary((scope, call, x) => arithmetic(scope, call, '*', x, double(180 / Math.PI))),
-  sind: inDegrees('sin'),
-  cosd: inDegrees('cos'),
-  tand: inDegrees('tan'),
+  sind: inDegrees('sin', 0),
+  cosd: inDegrees('cos', 90),
+  tand: inDegrees('tan', 0),
   isnan: floatTest((x) => op('not', op('eq', x, x)), false),
   isinf: floatTest((x) => op('or', op('eq', x, Infinity), op('eq', x, -Infinity)), false),
   isfinite: floatTest((x) => op('and', op('lt', -Infinity, x), op('lt', x, Infinity)), true),

@@ -67,7 +67,7 @@ export function givenType(unit: Unit, { element, type, size, signal }: DataDecla
 }
 
 /** Lists what is still a guess in a type, for the assumptions and for `inspect --init`. */
-export function noteGuesses(unit: Unit, path: string, type: Type, external: boolean): void {
+function noteGuesses(unit: Unit, path: string, type: Type, external: boolean): void {
   const { base, guess } = type;
   if (base.kind === 'bus')
     for (const field of base.fields) noteGuesses(unit, `${path}.${field.name}`, field.type, true);

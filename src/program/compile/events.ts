@@ -39,7 +39,7 @@ export function undeclaredEvent(unit: Unit, name: string): Expr {
 }
 
 /** A state by its path from the scope, or else by the end of its path if that is unique. */
-export function findState(scope: Scope, expression: Expression | undefined, at: { at: number }): State {
+function findState(scope: Scope, expression: Expression | undefined, at: { at: number }): State {
   const { states } = scope.unit;
   const name =
     (expression && dottedName(expression)) ?? scope.reject(at, 'unknown-name', 'expected the name of a state');
