@@ -151,6 +151,25 @@ describe('transitions', () => {
     expect([(await active(chart('')))[1], (await active(chart('[1]')))[1]]).toEqual(['C', 'B']);
   });
 
+  test('before that, an old chart orders by the level that a transition lies in, however deep it ends', async () => {
+    const chart = (other) => ({
+      language: 'c',
+      properties: { userSpecifiedStateTransitionExecutionOrder: undefined },
+      states: { P: '', 'P.A': { at: [0, 0, 100, 100] }, 'P.B': '', Q: '', 'Q.Deep': '', R: '' },
+      transitions: [
+        ['', 'P'],
+        ['', 'P.A'],
+        ['P.A', 'Q.Deep', '', { start: [100, 50], end: [0, 0] }],
+        ['P.A', ...other],
+      ],
+    });
+    const others = [
+      ['P.B', '[1]', { start: [50, 0], end: [0, 0] }],
+      ['R', '', { start: [50, 100], end: [0, 0] }],
+    ];
+    for (const other of others) expect((await active(chart(other)))[1]).toBe('Q.Deep');
+  });
+
   test('a chart without states runs its flow at every wake-up', async () => {
     expect(
       await values({ data: Y, junctions: { j: {} }, transitions: [['', 'j', '{y = y + 2;}']] }, { steps: 3 }),

@@ -4,8 +4,8 @@ import type { Transition } from './program.js';
 export interface Outgoing {
   drawn: DrawnTransition;
   transition: Transition;
-  /** How many states lie above its destination. */
-  destinationDepth: number;
+  /** How many states it lies in. How deep it ends does not count, as the numbers in saved files show. */
+  level: number;
 }
 
 /** How far round its source a transition starts: from a state's upper left corner, or a junction's twelve o'clock. */
@@ -31,7 +31,7 @@ const labelRank = ({ event, condition }: Transition): number => (event ? 0 : 2) 
 /** Puts one list of transitions in execution order (semantics: by number, or by hierarchy, label and position). */
 export function orderTransitions(list: Outgoing[], explicit: boolean, from?: DrawnState | DrawnJunction): Transition[] {
   const implicitly = (a: Outgoing, b: Outgoing): number =>
-    a.destinationDepth - b.destinationDepth ||
+    a.level - b.level ||
     labelRank(a.transition) - labelRank(b.transition) ||
     clockPosition(a.drawn, from) - clockPosition(b.drawn, from);
   const sorted = list.toSorted((a, b) => (explicit && a.drawn.order - b.drawn.order) || implicitly(a, b));

@@ -252,11 +252,11 @@ class Translator {
       let list = place.defaults;
       if (from && 'junction' in from) list = from.junction.transitions;
       else if (from) list = place.ancestors.includes(sourceId) ? from.state.inner : from.state.outer;
-      const destinationDepth = to.place.ancestors.length;
+      const level = place.ancestors.length;
       getOrAdd(lists, list, () => ({ outgoing: [], place, from })).outgoing.push({
         drawn,
         transition,
-        destinationDepth,
+        level,
       });
     }
     for (const [list, { outgoing, place, from }] of lists) {
