@@ -76,7 +76,7 @@ export class ExpressionParser extends TokenStream {
       const operator = this.upcomingOperator();
       const level = this.levels.get(operator ?? '');
       if (!operator || level === undefined || level < minimum) return left;
-      enforceLimit('expressionDepth', length / 5, 'the length of a chain of operators, divided by five,');
+      enforceLimit('operatorChain', length, 'the length of a chain of operators');
       const { start: at } = this.next();
       const right = this.binary(level + 1);
       if (operator !== ':') left = { kind: 'binary', operator, left, right, at };

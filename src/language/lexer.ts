@@ -1,4 +1,5 @@
 import { ChartcheckError } from '../support/errors.js';
+import { enforceLimit } from '../support/limits.js';
 import { caretAt } from '../support/text.js';
 
 /** An invariant accepts the spellings of both action languages. */
@@ -78,6 +79,7 @@ export function tokenize(source: string, language: Language): Token[] {
   const tokens: Token[] = [];
   let at = 0;
   const add = (kind: Token['kind'], text: string, end = at + text.length): void => {
+    enforceLimit('tokens', tokens.length, 'the number of words and symbols');
     tokens.push({ kind, text, start: at, end, spaced: at > (tokens.at(-1)?.end ?? 0) });
     at = end;
   };

@@ -127,12 +127,10 @@ function subscriptText(dims: readonly number[], index: number): string {
 /** The stored values of a type, in storage order. */
 export function cellsOf(type: Type): Cell[] {
   const { base, dims } = type;
-  const ofOne: Cell[] =
-    base.kind === 'bus'
-      ? base.fields.flatMap(({ name, type: inner, min, max }) =>
-          cellsOf(inner).map((cell) => ({ min, max, ...cell, suffix: `.${name}${cell.suffix}` })),
-        )
-      : [{ suffix: '', base }];
+  if (base.kind !== 'bus') return times(countOf(type), (index) => ({ suffix: subscriptText(dims, index), base }));
+  const ofOne = base.fields.flatMap(({ name, type: inner, min, max }) =>
+    cellsOf(inner).map((cell) => ({ min, max, ...cell, suffix: `.${name}${cell.suffix}` })),
+  );
   return times(countOf(type), (index) =>
     ofOne.map((cell) => ({ ...cell, suffix: subscriptText(dims, index) + cell.suffix })),
   ).flat();

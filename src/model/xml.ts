@@ -57,9 +57,22 @@ export function countElements(text: string): number {
   return count;
 }
 
+/** The parser takes hundreds of bytes for each of these, so they are counted before it starts. */
+function enforceSize(text: string): void {
+  enforceLimit('xmlElements', countElements(text), 'the number of XML elements');
+  const detail = /=\s*["']|&/g;
+  for (let count = 1; detail.test(text); count++)
+    enforceLimit('xmlDetails', count, 'the number of XML attributes and entities');
+  for (let at = 0, next; at < text.length; at = next + 1) {
+    next = text.indexOf('<', at);
+    if (next < 0) next = text.length;
+    enforceLimit('xmlStretch', next - at, 'the length of one XML tag with its text');
+  }
+}
+
 /** The root element of an XML document. Only the standard and numeric entities are expanded. */
 export function parseXml(text: string): Node {
-  enforceLimit('xmlElements', countElements(text), 'the number of XML elements');
+  enforceSize(text);
   if (/<!(DOCTYPE|ENTITY)/.test(text.replace(/<!\[CDATA\[.*?(\]\]>|$)/gs, ''))) {
     throw new ChartcheckError('bad-xml', 'it declares a DOCTYPE or entities, which Simulink never writes');
   }

@@ -98,11 +98,14 @@ function narrowed(domain: Domain, { base, min = -Infinity, max = Infinity }: Cel
 
 /** The finite values that can come into a variable from outside, within its declared and configured ranges. */
 export function outsideDomains(unit: Unit, variable: Variable, range?: [number, number]): Domain[] {
-  return variable.cells.map((cell, index) => {
-    const name = variable.name + cell.suffix;
-    const configured =
-      own(unit.supplement.ranges, name) ?? own(unit.supplement.ranges, name.replace(/\([\d,]+\)/g, ''));
-    return narrowed(variable.domains[index], cell, configured ?? range);
+  const { ranges } = unit.supplement;
+  const { cells, domains, name } = variable;
+  const singledOut = Object.keys(ranges).some((key) => key.startsWith(name));
+  if (!singledOut && variable.type.base.kind !== 'bus' && domains.every((domain) => domain === domains[0]))
+    return cells.length === 0 ? [] : new Array<Domain>(cells.length).fill(narrowed(domains[0], cells[0], range));
+  return cells.map((cell, index) => {
+    const whole = name + cell.suffix;
+    return narrowed(domains[index], cell, own(ranges, whole) ?? own(ranges, whole.replace(/\([\d,]+\)/g, '')) ?? range);
   });
 }
 

@@ -17,6 +17,7 @@ import { type Element, joinPath, parentPath } from '../../support/element.js';
 import { ChartcheckError, type Diagnostic, diagnose } from '../../support/errors.js';
 import { enforceLimit } from '../../support/limits.js';
 import type { Constant } from '../../system/operators.js';
+import type { Domain } from '../../system/term.js';
 import type {
   Assumption,
   ChartEvent,
@@ -115,7 +116,8 @@ export class Unit {
       this.names.add(name);
     }
     const cells = cellsOf(type);
-    const domains = cells.map(({ base }) => domainOf(base));
+    const domainsByBase = new Map<ScalarBase, Domain>();
+    const domains = cells.map(({ base }) => getOrAdd(domainsByBase, base, () => domainOf(base)));
     const variable = { name, type, role, slot: this.slotCount, cells, domains, initial: cells.map(zeroOf) };
     this.slotCount += cells.length;
     this.variables.push(variable);
