@@ -11,7 +11,7 @@ import { timeOnce, timeRuns } from './process.js';
 import { stepRate } from './step-rate.js';
 
 const { values } = parseArgs({
-  options: { runs: { type: 'string', default: '5' }, 'baseline-limit': { type: 'string', default: '20' } },
+  options: { runs: { type: 'string', default: '5' }, 'baseline-limit': { type: 'string', default: '10' } },
 });
 const [runs, baselineLimit] = [Number(values.runs), Number(values['baseline-limit'])];
 const [command, plainZ3] = ['../bin/chartcheck.js', 'plain-z3.js'].map((path) =>
