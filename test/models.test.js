@@ -257,6 +257,21 @@ describe('what lies outside the chart', () => {
     );
   });
 
+  test.each([
+    ['y = LIMIT; z = LIMIT;', 'proved'],
+    ['y = COUNT; COUNT++; z = COUNT;', 'violated'],
+    ['y = COUNT; bump(&COUNT); z = COUNT;', 'violated'],
+    ['y = TABLE[0]; TABLE[0] = y + 1; z = TABLE[0];', 'violated'],
+    ['y = state.count; state.count = y + 1; z = state.count;', 'violated'],
+    ['y = gain; gain = y + 1; z = gain;', 'violated'],
+  ])('an undeclared name is a constant only if the chart never writes it: %s', async (code, verdict) => {
+    const chart = script(code, { y: 'output int32', z: 'output int32' }, { language: 'c' });
+    const { results } = await verify(await model(chart, { beside: { 'init.m': 'gain = 2;' } }), {
+      invariants: ['y == z'],
+    });
+    expect(results[0].verdict).toBe(verdict);
+  });
+
   test('a continuous-time chart is refused by name', async () => {
     expect(await summary({ ...usesLimit, name: 'Plant', properties: { updateMethod: 'CONTINUOUS' } })).toMatchObject({
       status: 'unsupported',

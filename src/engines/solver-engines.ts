@@ -33,7 +33,7 @@ export class SolverEngines {
     this.start(REFUTING, (task, session, stillWanted) => new BoundedCheck(board, task, session(), stillWanted).run());
     if (engine === 'induction' || engine === 'auto')
       this.start(PROVING, (...args) => this.strengthenAndInduct(engine, ...args));
-    if (engine === 'pdr') this.start(PROVING, (...args) => this.reachInTurns(...args));
+    if (engine === 'pdr') this.start(PROVING, (task, _session, stillWanted) => this.reachInTurns(task, stillWanted));
   }
 
   /** How many lanes are at work. */
@@ -115,13 +115,13 @@ export class SolverEngines {
     const pdr =
       engine === 'auto' &&
       setTimeout(150)
-        .then(() => this.reachInTurns(task, session, stillWanted))
+        .then(() => this.reachInTurns(task, stillWanted))
         .catch((error) => this.fail(error));
     await Promise.all([induct(board, task, session(), { mostK: LARGEST_K, stillWanted, baseIsComing }), pdr]);
   }
 
   /** Gives each open goal a turn at PDR, and then longer turns. */
-  private async reachInTurns({ goals }: Task, _session: () => Solver, stillWanted: () => boolean): Promise<void> {
+  private async reachInTurns({ goals }: Task, stillWanted: () => boolean): Promise<void> {
     for (let [hopeful, tries] = [goals, 2]; hopeful.length > 0; tries += 2) {
       const next: number[] = [];
       for (const goal of hopeful) {

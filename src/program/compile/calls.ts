@@ -128,6 +128,7 @@ export function compileCall(
       if (results) return results;
     }
   }
+  if (!isCall && wanted > 0 && scope.isOutsideVariable(name)) return [readOutside(scope, call)];
   const constant = call.args.length === 0 ? own(NAMED_CONSTANTS, name) : undefined;
   const member = isCall || constant ? undefined : enumMember(scope, call);
   if (constant ?? member) return [(constant ?? member) as Value];

@@ -157,9 +157,8 @@ function compileReference(scope: Scope, expression: ExpressionOf<'name' | 'field
   if (place) return read(place);
   const name = dottedName(expression.kind === 'call' ? expression.target : expression);
   if (name !== undefined && !scope.frame.texts.has(name)) {
-    const [result] =
-      (expression.kind === 'call' && wideLiteral(expression) ? [wideLiteral(expression)] : undefined) ??
-      compileCall(scope, expression, 1);
+    const result =
+      (expression.kind === 'call' ? wideLiteral(expression) : undefined) ?? compileCall(scope, expression, 1).at(0);
     return result ?? scope.unmodelled(expression, `${name} gives no value`);
   }
   if (expression.kind === 'name') return scope.unmodelled(expression, `${expression.name} has no value`);

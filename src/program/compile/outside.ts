@@ -1,3 +1,4 @@
+import { nodesIn, rootOf } from '../../language/syntax.js';
 import { type Type, typeName } from '../../language/types.js';
 import { times } from '../../support/collections.js';
 import { describeElement, joinPath } from '../../support/element.js';
@@ -10,7 +11,7 @@ import { compileValues } from './expressions.js';
 import { declarationOf, findPlace } from './places.js';
 import type { Scope, Value } from './scope.js';
 import { configuredType } from './type-names.js';
-import type { Unit } from './unit.js';
+import { lookUp, type Unit } from './unit.js';
 
 /** Gives the data any values, within their ranges if something outside the chart owns them. */
 export function overwrite(unit: Unit, site: OutsideSite, written: Data[], args: Expr[] = []): Instruction {
@@ -54,6 +55,21 @@ export function yieldControl(scope: Scope, callee: string, scopes: ('store' | 'i
     }
     scope.emit(overwrite(unit, unit.site(`${path}@${callee}`), [dataOf(unit, declaration)]));
   }
+}
+
+/** Notes the undeclared names that C code assigns or takes the address of: those are no constants, whatever they look like. */
+export function noteOutsideWrites<Syntax>(scope: Scope, syntax: Syntax): Syntax {
+  const { frame, unit } = scope;
+  for (const node of scope.isC ? nodesIn(syntax) : []) {
+    const targets =
+      node.kind === 'assign' ? node.targets : node.kind === 'unary' && node.operator === '&' ? [node.operand] : [];
+    for (const root of targets.map(rootOf)) {
+      if (root.kind !== 'name' || frame.locals.has(root.name) || frame.results.has(root.name)) continue;
+      if (!declarationOf(scope, root.name) && !lookUp(unit.states, scope.path, root.name))
+        unit.knowledge.learn('outside variables', root.name);
+    }
+  }
+  return syntax;
 }
 
 /** A name that the chart does not declare: in C, a variable of the custom code. */

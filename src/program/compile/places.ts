@@ -75,7 +75,7 @@ export function namedPlace(scope: Scope, name: string, writing: boolean): Place 
   const declaration = declarationOf(scope, name);
   if (!declaration) {
     const callable = !scope.workspaceOnly && lookUp(scope.unit.functions, scope.path, name);
-    return !writing && !callable && hasDefinition(scope.unit, name)
+    return !writing && !callable && !scope.isOutsideVariable(name) && hasDefinition(scope.unit, name)
       ? wholeOf(parameterNamed(scope.unit, name))
       : undefined;
   }

@@ -97,6 +97,11 @@ export class Scope {
     return this.dialect;
   }
 
+  /** Whether a name, or the field of one, belongs to custom code and is written by the chart. */
+  isOutsideVariable(name: string): boolean {
+    return !this.strict && this.unit.knowledge.about('outside variables').has(name.split('.')[0]);
+  }
+
   emit(...instructions: Instruction[]): void {
     for (const instruction of instructions) this.code.push(instruction);
   }

@@ -9,6 +9,7 @@ import { compileCall } from './calls.js';
 import { convert, truthOf } from './conversion.js';
 import { compileValue, compileValues, rangeLength } from './expressions.js';
 import { compareValues } from './operators.js';
+import { noteOutsideWrites } from './outside.js';
 import { declarationOf, findPlace, placeFor, read } from './places.js';
 import { number, type Scope, Unmodelled, type Value } from './scope.js';
 
@@ -158,10 +159,10 @@ export function compileStatements(scope: Scope, statements: readonly Statement[]
 
 export function compileActionText(scope: Scope, text: string): void {
   scope.source = text;
-  compileStatements(scope, parseActions(text, scope.grammar));
+  compileStatements(scope, noteOutsideWrites(scope, parseActions(text, scope.grammar)));
 }
 
 export function compileConditionText(scope: Scope, text: string): Expr {
   scope.source = text;
-  return text.trim() === '' || compileTest(scope, parseExpression(text, scope.grammar));
+  return text.trim() === '' || compileTest(scope, noteOutsideWrites(scope, parseExpression(text, scope.grammar)));
 }
