@@ -1,6 +1,5 @@
 import { solve } from '../engines/portfolio.js';
-import { describeElement, type Element } from '../support/element.js';
-import { shorten } from '../support/text.js';
+import { describeElement, describeWithLabel, type Element } from '../support/element.js';
 import { type BatchOptions, type Failure, forEachChart } from './batch.js';
 import { assumptionsOn, type Chart, chartIn, describes, entrySteps, prepare, stepOf } from './chart.js';
 import { resolveConfig, type Waiver } from './config.js';
@@ -107,14 +106,13 @@ async function checkChart(
     const { kind, element } = objective;
     if (solution.outcomes[goal].status !== 'reached') {
       const { verdict, depth, reason, engine } = judge(solution, goal, cut, entry, options.depth);
-      const label = element.label ? ` "${shorten(element.label, 60)}"` : '';
       if (verdict !== 'proved')
         undecided.push({ kind, element, ...place, depth: depth ?? 0, ...(reason && { reason }) });
       else if (isCoverage(objective))
         report(
           objective,
           goal,
-          `${describeElement(element)}${label} is never ${element.kind === 'state' ? 'entered' : 'taken'}`,
+          `${describeWithLabel(element)} is never ${element.kind === 'state' ? 'entered' : 'taken'}`,
           { provedBy: engine },
         );
     } else if (!isCoverage(objective)) {

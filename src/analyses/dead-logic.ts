@@ -1,9 +1,8 @@
 import { solve, type SolveOptions } from '../engines/portfolio.js';
 import { type Executable, isJunction, type Segment } from '../program/executable.js';
 import { guardsOf } from '../semantics/symbolic-step.js';
-import { describeElement, type Element } from '../support/element.js';
+import { describeElement, describeWithLabel, type Element } from '../support/element.js';
 import { ChartcheckError } from '../support/errors.js';
-import { shorten } from '../support/text.js';
 import { and, any, not } from '../system/term.js';
 import { leavesUnder } from '../system/traverse.js';
 
@@ -24,9 +23,6 @@ function listsOf({ root, states }: Executable): Map<Segment[], Element> {
       if (isJunction(destination)) lists.set(destination.segments, destination.element);
   return lists;
 }
-
-const quoted = (element: Element): string =>
-  describeElement(element) + (element.label ? ` "${shorten(element.label, 60)}"` : '');
 
 /** Says why each dead transition is: its source is never reached, its guard is false, or earlier ones shadow it. */
 export async function explainDeadTransitions(
@@ -77,7 +73,7 @@ export async function explainDeadTransitions(
     if (never) explanations.set(segment.element.id, { text: 'its guard is false for all values' });
     else if (shadows.length > 0)
       explanations.set(segment.element.id, {
-        text: `it is shadowed by the earlier ${shadowedBy.map(quoted).join(' and ')}`,
+        text: `it is shadowed by the earlier ${shadowedBy.map(describeWithLabel).join(' and ')}`,
         shadowedBy,
       });
   }

@@ -13,7 +13,7 @@ export interface Objective {
   condition: Scalar;
 }
 
-export const isCoverage = ({ kind }: { kind: FindingKind }): boolean =>
+export const isCoverage = ({ kind }: { kind: string }): boolean =>
   kind === 'unreachable-state' || kind === 'dead-transition';
 
 /** With `regardless`, what lies behind a run-time error counts as reached: it is the error that needs mending. */

@@ -12,11 +12,11 @@ import {
 import { allTransitions, type StateDefinition, statesUnder, type Transition } from '../program/program.js';
 import type { SesfComposition, SesfState, SesfTransition } from '../program/sesf.js';
 import type { Element } from '../support/element.js';
-import { ChartcheckError, diagnose } from '../support/errors.js';
+import { blame, ChartcheckError } from '../support/errors.js';
 
 function refuse(element: Element, what: string): never {
   const error = new ChartcheckError('beyond-format', `SESf's format has no place for ${what}`);
-  throw new ChartcheckError(error.code, diagnose(error, element, element.label ?? '').message, element);
+  throw blame(error, element, element.label);
 }
 
 const OPERATORS = new Map([

@@ -94,11 +94,8 @@ export interface SignalType {
   source: string;
 }
 
-export interface DrawnData {
-  ssid: number;
-  name: string;
-  /** As the file has it, such as `INPUT_DATA`. */
-  scope: string;
+/** What a program keeps of data just as the file has it. */
+export interface DataProperties {
   /** Absent when inherited. */
   type?: string;
   /** Absent when inherited. */
@@ -107,11 +104,18 @@ export interface DrawnData {
   minimum?: string;
   maximum?: string;
   firstIndex?: number;
-  complex: boolean;
-  variableSize: boolean;
   /** It is a message with a queue of this length. */
   queueLength?: number;
   signal?: SignalType;
+}
+
+export interface DrawnData extends DataProperties {
+  ssid: number;
+  name: string;
+  /** As the file has it, such as `INPUT_DATA`. */
+  scope: string;
+  complex: boolean;
+  variableSize: boolean;
   /** Something outside the chart can write it: another block (a data store), or one that the chart calls (an input). */
   writtenOutside?: boolean;
 }

@@ -57,9 +57,8 @@ export function countElements(text: string): number {
   return count;
 }
 
-/** The parser takes hundreds of bytes for each of these, so they are counted before it starts. */
+/** The parser takes hundreds of bytes for each of these, so they are counted before it starts. `Parts` counts the elements. */
 function enforceSize(text: string): void {
-  enforceLimit('xmlElements', countElements(text), 'the number of XML elements');
   const detail = /=\s*["']|&/g;
   for (let count = 1; detail.test(text); count++)
     enforceLimit('xmlDetails', count, 'the number of XML attributes and entities');

@@ -1,6 +1,6 @@
 import type { Signature } from '../language/syntax.js';
 import type { Definitions } from '../model/definitions.js';
-import type { SignalType, Timing } from '../model/drawn.js';
+import type { DataProperties, Timing } from '../model/drawn.js';
 import type { Element } from '../support/element.js';
 import type { Diagnostic } from '../support/errors.js';
 import type { Drawing } from './drawing.js';
@@ -84,19 +84,9 @@ export interface Transition {
   fromInside: boolean;
 }
 
-export interface DataDeclaration {
+export interface DataDeclaration extends DataProperties {
   element: Element;
   scope: 'input' | 'output' | 'local' | 'constant' | 'parameter' | 'store' | 'argument' | 'result' | 'temporary';
-  /** Type and size are absent when inherited. */
-  type?: string;
-  size?: string;
-  initial?: string;
-  minimum?: string;
-  maximum?: string;
-  firstIndex?: number;
-  /** It is a message with a queue of this length. */
-  queueLength?: number;
-  signal?: SignalType;
   /** Another block can write it. */
   writtenOutside?: boolean;
   /** In an atomic subchart, what it stands for outside. */

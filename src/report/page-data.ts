@@ -1,4 +1,5 @@
 import { chartBehind } from '../analyses/chart.js';
+import { isCoverage } from '../analyses/objectives.js';
 import { flattenAll } from '../analyses/run-csv.js';
 import type { Step, Trace } from '../analyses/trace.js';
 import { allTransitions, type Program, type StateDefinition } from '../program/program.js';
@@ -137,8 +138,7 @@ export function pageDataOf(result: Result): PageData {
           dead: [],
           changed: [],
         }));
-        if (element && status === 'failed' && (rule === 'unreachable-state' || rule === 'dead-transition'))
-          page.dead.push(element.id);
+        if (element && status === 'failed' && isCoverage({ kind: rule })) page.dead.push(element.id);
         for (const change of 'changes' in result ? result.changes : []) {
           const shown =
             side === 0

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isCoverage } from '../analyses/objectives.js';
 import { unique } from '../support/collections.js';
 import { VERSION } from '../support/version.js';
 import { entriesOf, type Entry, type Result } from './result.js';
@@ -16,10 +17,9 @@ const plainText = (text: string): string => text.replace(/[[\]\\]/g, '\\$&').rep
 
 function resultOf({ file, chart, rule, title, status, message, assumptions, element }: Entry): object {
   const name = [chart, element?.path].filter(Boolean).join('/');
-  const isDeadLogic = rule === 'unreachable-state' || rule === 'dead-transition';
   return {
     ruleId: rule,
-    level: status === 'undecided' ? 'note' : isDeadLogic ? 'warning' : 'error',
+    level: status === 'undecided' ? 'note' : isCoverage({ kind: rule }) ? 'warning' : 'error',
     message: {
       text: plainText(
         [chart, status === 'failed' && element && title.startsWith(rule) ? '' : title, message]

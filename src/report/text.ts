@@ -8,7 +8,7 @@ import type { Simulation } from '../analyses/simulate.js';
 import type { Trace } from '../analyses/trace.js';
 import type { Verification } from '../analyses/verify.js';
 import { sum } from '../support/collections.js';
-import { describeElement } from '../support/element.js';
+import { describeElement, describeWithLabel } from '../support/element.js';
 import { plural, shorten } from '../support/text.js';
 import { describeVerdict, simulationProblems } from './result.js';
 import { formatSteps } from './trace-text.js';
@@ -81,7 +81,7 @@ export function comparisonText(
   style: TextStyle,
 ): string[] {
   const changeLines = changes.flatMap(({ change, element, details }) => [
-    `${change} ${describeElement(element)}${change !== 'changed' && element.label ? ` "${shorten(element.label, 60)}"` : ''}`,
+    `${change} ${change === 'changed' ? describeElement(element) : describeWithLabel(element)}`,
     ...indented(
       details.map((detail) => `${detail.what}: "${shorten(detail.old, 200)}" -> "${shorten(detail.new, 200)}"`),
     ),

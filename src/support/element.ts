@@ -1,3 +1,5 @@
+import { shorten } from './text.js';
+
 /** A drawn object of a chart, as results name it. */
 export interface Element {
   kind: 'chart' | 'state' | 'transition' | 'junction' | 'function' | 'box' | 'note' | 'data' | 'event';
@@ -26,6 +28,10 @@ export function describeElement(element: Element): string {
   const to = element.to ?? 'nowhere';
   return element.from ? `transition ${element.from} -> ${to} ${ssid}` : `default transition to ${to} ${ssid}`;
 }
+
+/** The same, with the start of its label if it has one. */
+export const describeWithLabel = (element: Element): string =>
+  describeElement(element) + (element.label ? ` "${shorten(element.label, 60)}"` : '');
 
 export const joinPath = (parent: string, name: string): string => (parent ? `${parent}.${name}` : name);
 export const parentPath = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('.')));

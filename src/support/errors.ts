@@ -38,6 +38,12 @@ export function diagnose(error: ChartcheckError, element: Element, label: string
   return error.element ? error.toDiagnostic() : { code: error.code, severity: 'error', message, element };
 }
 
+/** The same as an error to throw. */
+export function blame(error: ChartcheckError, element: Element, label = ''): ChartcheckError {
+  const { code, message, element: culprit } = diagnose(error, element, label);
+  return new ChartcheckError(code, message, culprit);
+}
+
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 export const isStackOverflow = (error: unknown): boolean =>

@@ -3,7 +3,7 @@ import { addressesOf } from '../../program/compile/build.js';
 import { SAMPLE_TIME } from '../../program/compile/clock.js';
 import type { Executable, Variable } from '../../program/executable.js';
 import { cellName } from '../../semantics/store.js';
-import { ChartcheckError, diagnose } from '../../support/errors.js';
+import { blame, ChartcheckError } from '../../support/errors.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Constant } from '../../system/operators.js';
 import { plainestValue } from '../../system/system.js';
@@ -53,12 +53,7 @@ function refuseWideIntegers({ variables, program }: Executable): void {
   const wide = variables.find(({ role, cells }) => role !== 'temporary' && cells.some(isWide));
   if (!wide) return;
   const { element } = program.data.find((data) => data.element.path === wide.name) ?? program.root;
-  const { code, message } = diagnose(
-    new ChartcheckError('beyond-format', 'the C export has no 64-bit integers'),
-    element,
-    '',
-  );
-  throw new ChartcheckError(code, message, element);
+  throw blame(new ChartcheckError('beyond-format', 'the C export has no 64-bit integers'), element);
 }
 
 function entryPoints(chart: Executable, printer: StatePrinter): string[] {

@@ -13,7 +13,7 @@ import {
 import type { SignalType } from '../../model/drawn.js';
 import { own } from '../../support/collections.js';
 import { lastName, parentPath } from '../../support/element.js';
-import { ChartcheckError, diagnose } from '../../support/errors.js';
+import { blame, ChartcheckError } from '../../support/errors.js';
 import { shorten } from '../../support/text.js';
 import type { Constant } from '../../system/operators.js';
 import type { Domain } from '../../system/term.js';
@@ -255,8 +255,6 @@ export function dataOf(unit: Unit, declaration: DataDeclaration): Data {
     if (scope === 'parameter') return parameterNamed(unit, lastName(element.path));
     return once(unit, element.path, () => declareVariable(unit, declaration));
   } catch (error) {
-    if (!(error instanceof ChartcheckError)) throw error;
-    const { code, message, element: culprit } = diagnose(error, element, '');
-    throw new ChartcheckError(code, message, culprit);
+    throw error instanceof ChartcheckError ? blame(error, element) : error;
   }
 }

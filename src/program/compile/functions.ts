@@ -3,7 +3,7 @@ import type { FunctionSyntax, Signature } from '../../language/syntax.js';
 import { BOOLEAN, countOf, DOUBLE, scalarOf, type Type, typeName } from '../../language/types.js';
 import { getOrAdd } from '../../support/collections.js';
 import { type Element, joinPath, parentPath } from '../../support/element.js';
-import { ChartcheckError, diagnose } from '../../support/errors.js';
+import { blame, ChartcheckError } from '../../support/errors.js';
 import { enforceLimit } from '../../support/limits.js';
 import type { Instruction, Routine } from '../executable.js';
 import type { DataDeclaration, FunctionDefinition, TruthTable } from '../program.js';
@@ -85,8 +85,7 @@ function compileRoutine(caller: Scope, callee: Callee, key: string, types: Type[
       throw error;
     });
     if (!(error instanceof ChartcheckError) || error instanceof Unmodelled) throw error;
-    const { code, message, element } = diagnose(error, callee.element, '');
-    throw new ChartcheckError(code, message, element);
+    throw blame(error, callee.element);
   }
   return Object.assign(routine, { results: results() });
 }
