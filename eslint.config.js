@@ -81,7 +81,7 @@ const layerRule = {
     function problemWith(name) {
       if (!layers[layer]) return `Add ${layer}/ to the layers in eslint.config.js.`;
       if (/^(node:)?fs\b/.test(name) && !withFiles.includes(layer)) return `${layer}/ does not touch files itself.`;
-      if (name.startsWith('z3-solver') && layer !== 'engines') return 'Only the engines know the solver.';
+      if (/^(z3-solver|cadical-wasm)/.test(name) && layer !== 'engines') return 'Only the engines know the solvers.';
       if (!name.startsWith('.')) return undefined;
       const target = relative(source, join(dirname(context.filename), name)).replaceAll(sep, '/');
       const allowed = [layer, ...layers[layer]].some((part) => isWithin(target, part));

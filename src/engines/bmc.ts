@@ -2,7 +2,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { GuidedEncoder } from '../logic/smt-guided.js';
 import { conjunction, disjunction } from '../logic/smt-text.js';
-import { termsOf } from '../logic/system.js';
+import { isLarge } from '../logic/system.js';
 import { Unrolling } from '../logic/unroll.js';
 import { times } from '../support/collections.js';
 import type { Board, Task } from './board.js';
@@ -18,9 +18,6 @@ const SLOW_STEP = 25;
 
 /** How many steps at each end of a steady run have inputs of their own. */
 const FREE_STEPS = 4;
-
-/** With this many terms, finer ranges would take the other searches' time. */
-const LARGE = 1000;
 
 const MODEST = 1_000_000;
 
@@ -50,9 +47,8 @@ export class BoundedCheck {
   ) {
     this.solver = session();
     this.encoder = encoderFor(this.solver, task.system, board.solverArithmetic);
-    this.unrolling = board.inTime(
-      () => new Unrolling(this.encoder, true, !sharesThread || termsOf(task.system).length < LARGE),
-    );
+    // On a large system, finer ranges would take the other searches' time.
+    this.unrolling = board.inTime(() => new Unrolling(this.encoder, true, !sharesThread || !isLarge(task.system)));
     this.active = [...task.goals.keys()];
   }
 

@@ -4,16 +4,15 @@ import type { Arithmetic } from '../logic/arithmetic.js';
 import type { Range } from '../logic/range.js';
 import { markWholeFloats, tighten } from '../logic/ranges.js';
 import { hasDoubleValues } from '../logic/step-function.js';
-import { type Run, slice, type System, termsOf } from '../logic/system.js';
+import { isLarge, type Run, slice, type System, termsOf } from '../logic/system.js';
 import { type Deadline, Stopped } from '../support/deadline.js';
 import { type Attack, type AttackOptions, attackReals } from './attack.js';
 import { Board, type Outcome } from './board.js';
 import { type Certification, certify } from './certificate.js';
 import type { Engine } from './names.js';
 import { race, type RaceOptions, WARM_UP_AFTER } from './race.js';
-import { SLICE } from './searches.js';
 import { shrink } from './shrink.js';
-import { GuidedSimulation } from './simulation.js';
+import { GuidedSimulation, SLICE } from './simulation.js';
 import { warmUp } from './solver.js';
 
 export interface DecideOptions extends Omit<RaceOptions, 'reserve' | 'scout'>, AttackOptions {
@@ -47,8 +46,7 @@ const RESERVE = 3000;
 const RESERVED_SHARE = 0.2;
 const SOLVER_ENGINES: readonly Engine[] = ['bmc', 'leaps', 'induction', 'pdr'];
 const MATCHING_TIME = 5000;
-/** From how many terms simulation comes before the ranges; and its milliseconds: at most, for each term, and at least. */
-const SCOUTED_SIZE = 1000;
+/** The milliseconds of simulation before the ranges: at most, for each term, and at least. */
 const SCOUTING_TIME = 2000;
 const SCOUTING_PER_TERM = 0.06;
 const LEAST_SCOUTING = 300;
@@ -74,7 +72,7 @@ function simplify(typed: System): Simplified {
 async function scout(system: System, options: DecideOptions): Promise<GuidedSimulation | undefined> {
   const { engine, deadline, depth } = options;
   const size = termsOf(system).length;
-  if (engine !== 'auto' || size < SCOUTED_SIZE || !hasDoubleValues(system)) return undefined;
+  if (engine !== 'auto' || !isLarge(system) || !hasDoubleValues(system)) return undefined;
   const time = deadline.within(
     Math.min(SCOUTING_TIME, SCOUTING_SHARE * deadline.left, LEAST_SCOUTING + size * SCOUTING_PER_TERM),
   );

@@ -61,8 +61,10 @@ export class Landmarks {
     );
   }
 
+  /** The rarest come first. */
   get states(): Float64Array[] {
-    return [...this.pool, ...this.records.flatMap((record) => record.place ?? [])].map(({ state }) => state);
+    const records = this.records.flatMap((record) => record.place ?? []);
+    return [...records, ...this.novelty.firstPlaces, ...this.pool.toReversed()].map(({ state }) => state);
   }
 
   kindOf(state: Float64Array): number {

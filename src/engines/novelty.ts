@@ -91,6 +91,11 @@ export class Novelty<Place extends { state: Float64Array; history: { length: num
     return this.controlValues.length + this.pairs.length;
   }
 
+  /** A place for each single value that has been seen. */
+  get firstPlaces(): Place[] {
+    return [...this.controlValues, ...this.dataValues].map(({ place }) => place);
+  }
+
   private isPartner(variable: number, state: Float64Array): boolean {
     return this.weights[variable] === Weight.control || Math.abs(state[variable]) <= MOST_ROUNDS;
   }

@@ -1,6 +1,6 @@
 /** Tries the ways of proving in turn: plain induction, then rounds of guessed lemmas, with Spacer beside the later ones. */
 import { setTimeout } from 'node:timers/promises';
-import { termsOf } from '../logic/system.js';
+import { isLarge } from '../logic/system.js';
 import type { Scalar } from '../logic/term.js';
 import type { Board, Task } from './board.js';
 import { induct, type InductionOptions } from './induction.js';
@@ -19,8 +19,6 @@ const PLAIN_TIME = 5000;
 const ROUNDS = [1, 4, 60];
 /** From here on, the open goals are taken together rather than one by one. */
 export const MANY_GOALS = 6;
-/** In terms. */
-const LARGE = 1000;
 
 /** What the prover needs of the engines around it. */
 export interface Surroundings {
@@ -72,8 +70,9 @@ export class Prover {
 
   private async prove(guesses: readonly Scalar[]): Promise<Scalar[]> {
     const { board, task, around } = this;
+    const unproved = guesses.filter((guess) => !board.lemmas.includes(guess));
     const lemmas = await around.withSessions((session) =>
-      proveLemmas(board, task.system, guesses, session(), around.stillWanted),
+      proveLemmas(board, task.system, unproved, session(), around.stillWanted),
     );
     board.lemmas.push(...lemmas);
     return lemmas;
@@ -89,11 +88,10 @@ export class Prover {
     const end = performance.now() + PLAIN_TIME;
     const options = { ...PLAIN, stillWanted: () => around.stillWanted() && performance.now() < end };
     const wanted = task.goals.filter((goal) => !this.canWait(goal));
-    await this.prove(twinEqualities(task.system));
-    const isLarge = termsOf(task.system).length >= LARGE;
+    const twins = await this.prove(twinEqualities(task.system));
     // Each goal that fails costs a question, and of many most are still to be reached.
-    if (isLarge && wanted.length >= MANY_GOALS) return;
-    if (isLarge && board.lemmas.length === 0)
+    if (isLarge(task.system) && wanted.length >= MANY_GOALS) return;
+    if (isLarge(task.system) && twins.length === 0)
       await around.withSessions((session) => inductRoughly(board, wanted, session, options));
     if (around.stillWanted()) await this.induct({ ...options, skips: this.canWait });
   }

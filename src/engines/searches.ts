@@ -5,10 +5,8 @@ import { groupBy } from '../support/collections.js';
 import type { Board, Task } from './board.js';
 import { sizeOfCone } from './cones.js';
 import { ExplicitSearch, type Searcher } from './explicit.js';
-import { GuidedSimulation } from './simulation.js';
+import { GuidedSimulation, SLICE } from './simulation.js';
 
-/** In evaluated terms. The solver's replies wait for the end of a slice. */
-export const SLICE = 100_000;
 /** In terms. */
 const SMALL = 300;
 const MOST_GROUPS = 5;

@@ -12,6 +12,8 @@ import { type Stretch, toRun } from './partition.js';
 import { Sampler } from './sampler.js';
 import { Steering } from './steering.js';
 
+/** In evaluated terms: how long a search keeps the thread. The solvers' replies wait for the end of a slice. */
+export const SLICE = 100_000;
 /** How many episodes begin at the start. */
 const FRESH_SHARE = 0.15;
 /** How many steps are taken one by one after the solver has found a hard one. */

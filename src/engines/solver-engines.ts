@@ -1,6 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { hasDoubleValues } from '../logic/step-function.js';
+import { isLarge } from '../logic/system.js';
 import { Stopped } from '../support/deadline.js';
+import { proveOnSkeleton } from './bits/skeleton-proofs.js';
 import { BoundedCheck } from './bmc.js';
 import type { Board, Task } from './board.js';
 import { sizeOfCone } from './cones.js';
@@ -8,13 +10,15 @@ import { findHardSteps } from './hard-steps.js';
 import { LeapingCheck } from './leaping-bmc.js';
 import type { Engine } from './names.js';
 import { runPdr } from './pdr.js';
-import { Prover } from './prover.js';
+import { MANY_GOALS, Prover } from './prover.js';
 import type { GuidedSimulation } from './simulation.js';
 import { type Solver, SolverPool, SolverStopped } from './solver.js';
 
 /** The lanes of the solver pool. */
 const REFUTING = 0;
 const PROVING = 1;
+/** In milliseconds: how long Z3 waits for a proof on the skeleton. */
+const SKELETON_LEAD = 300;
 
 type Work = (task: Task, session: () => Solver, stillWanted: () => boolean) => Promise<void>;
 
@@ -34,7 +38,8 @@ export class SolverEngines {
   private readonly pool: SolverPool;
   private readonly running = [0, 0];
   private bug: unknown;
-  private closed = false;
+  private readonly closing = new AbortController();
+  private seeksHardSteps = false;
   private bounding: 'not yet' | 'under way' | 'over' = 'not yet';
 
   constructor(
@@ -44,14 +49,48 @@ export class SolverEngines {
   ) {
     const { engine, jobs } = options;
     this.pool = new SolverPool(jobs);
-    if (engine === 'induction' || engine === 'auto') this.start(PROVING, (...args) => this.prove(...args));
+    if (engine === 'auto') this.track(PROVING, this.open());
+    else if (engine === 'induction') this.startProving();
     else this.startRefuting();
-    if (engine === 'pdr') this.start(PROVING, (task, _session, stillWanted) => this.reachInTurns(task, stillWanted));
+    if (engine !== 'pdr') return;
+    this.track(PROVING, proveOnSkeleton(board, options.simulation, this.closing.signal));
+    this.start(PROVING, (task, _session, stillWanted) => this.reachInTurns(task, stillWanted));
+  }
+
+  private get closed(): boolean {
+    return this.closing.signal.aborted;
+  }
+
+  /** The skeleton goes first. With many goals on a large system, Z3 meanwhile only finds hard steps, which are small questions. */
+  private async open(): Promise<void> {
+    const { board, options } = this;
+    const onSkeleton = proveOnSkeleton(board, options.simulation, this.closing.signal).catch((error) =>
+      this.fail(error),
+    );
+    if (isLarge(board.system) && board.unsettled >= MANY_GOALS) {
+      this.startHardSteps();
+      await onSkeleton;
+    } else await Promise.race([onSkeleton, setTimeout(SKELETON_LEAD, undefined, { ref: false })]);
+    this.startProving();
+    await onSkeleton;
+  }
+
+  private startProving(): void {
+    this.start(PROVING, (...args) => this.prove(...args));
+  }
+
+  private startHardSteps(): void {
+    const { board } = this;
+    if (this.seeksHardSteps || board.system.inputs.length === 0 || !hasDoubleValues(board.system)) return;
+    this.seeksHardSteps = true;
+    this.start(REFUTING, (_task, session, stillWanted) =>
+      findHardSteps(board, this.options.simulation, session(), stillWanted),
+    );
   }
 
   private startRefuting(): void {
     const { board } = this;
-    const { engine, simulation } = this.options;
+    const { engine } = this.options;
     if (this.bounding !== 'not yet') return;
     this.bounding = 'under way';
     // Induction needs BMC for its base case, and PDR needs it for a counterexample's inputs.
@@ -64,8 +103,7 @@ export class SolverEngines {
       this.start(REFUTING, async (task, session, stillWanted) =>
         LeapingCheck.for(board, task, session(), stillWanted)?.run(),
       );
-    if (engine === 'auto' && board.system.inputs.length > 0 && hasDoubleValues(board.system))
-      this.start(REFUTING, (_task, session, stillWanted) => findHardSteps(board, simulation, session(), stillWanted));
+    if (engine === 'auto') this.startHardSteps();
   }
 
   /** How many lanes are at work. */
@@ -86,7 +124,7 @@ export class SolverEngines {
   }
 
   close(): void {
-    this.closed = true;
+    this.closing.abort();
     this.pool.close();
   }
 
@@ -106,8 +144,12 @@ export class SolverEngines {
         restart = outgrown();
       }
     };
+    this.track(lane, run(), onEnd);
+  }
+
+  private track(lane: number, work: Promise<void>, onEnd?: () => void): void {
     this.running[lane]++;
-    void run()
+    void work
       .catch((error) => this.fail(error))
       .finally(() => {
         onEnd?.();

@@ -61,6 +61,9 @@ export function termsOf(system: System): readonly Term[] {
   return terms;
 }
 
+/** From here on, ranges and the solver take long enough for cheaper tries to come first. */
+export const isLarge = (system: System): boolean => termsOf(system).length >= 1000;
+
 /** The part of the system that the goals and the constraint depend on. */
 export function slice(system: System, goals: readonly Scalar[]): System {
   const nextOf = new Map(system.state.map(({ leaf, next }) => [leaf, next]));

@@ -6,8 +6,9 @@ import { any, eq, isTerm, not, type Scalar, type Term } from '../../logic/term.j
 import { rebuild, termsUnder } from '../../logic/traverse.js';
 import { times } from '../../support/collections.js';
 import type { Board } from '../board.js';
+import { BorrowedStates, type Hunter } from '../borrowed-states.js';
 import { pacesOf } from '../paces.js';
-import { GuidedSimulation } from '../simulation.js';
+import { GuidedSimulation, SLICE } from '../simulation.js';
 import { BoundGuesser } from './bounds.js';
 import { congruencesIn } from './congruences.js';
 import { elementsIn } from './elements.js';
@@ -18,8 +19,7 @@ import { masksIn } from './masks.js';
 import { peersOf } from './peers.js';
 import { Samples, statesKnowing } from './samples.js';
 
-/** In evaluated terms: between two pauses, and the least for the first sampling. */
-const SLICE = 100_000;
+/** In evaluated terms: the least for the first sampling. */
 const LEAST_SAMPLING = 4_000_000;
 const SAMPLING_PER_TERM = 4000;
 
@@ -38,15 +38,16 @@ export class Guesser {
   /** Each with how many of its guesses are tried together. The first that has any is used alone. */
   private families: [Family, number][] = [];
   private readonly peers: number[][];
-  private readonly borrowed = new WeakSet<Float64Array>();
+  private readonly borrowed: BorrowedStates;
   private rounds = 0;
 
   constructor(
     private readonly board: Board,
     private readonly system: System,
     /** The simulation that hunts for the goals. It has often got further than our own. */
-    private readonly hunter: () => GuidedSimulation | undefined,
+    hunter: Hunter,
   ) {
+    this.borrowed = new BorrowedStates(system, hunter);
     this.paces = pacesOf(system);
     this.samples = new Samples(
       system,
@@ -57,15 +58,8 @@ export class Guesser {
   }
 
   private borrowStates(): void {
-    const hunter = this.hunter();
-    const names = hunter?.task.system.state.map(({ leaf }) => leaf.name) ?? [];
-    const positions = this.system.state.map(({ leaf }) => names.indexOf(leaf.name));
-    if (!hunter || positions.includes(-1)) return;
-    const fresh = hunter.landmarks.states.filter((state) => !this.borrowed.has(state));
     const end = this.samples.work + LEAST_SAMPLING;
-    for (const state of fresh.toReversed())
-      if (this.samples.work < end) this.samples.observe(Float64Array.from(positions, (at) => state[at]));
-    for (const state of fresh) this.borrowed.add(state);
+    for (const state of this.borrowed.take(Infinity)) if (this.samples.work < end) this.samples.observe(state);
   }
 
   /** Simulates, for longer each time, and starts guessing afresh. */

@@ -1,0 +1,119 @@
+/** Proves what rests on control alone, with a SAT solver on the system's skeleton. That takes a fraction of Z3's time. */
+import { Worker } from 'node:worker_threads';
+import type { Cube } from '../../logic/circuit.js';
+import { Skeleton } from '../../logic/skeleton.js';
+import { compileStep, type StepFunction } from '../../logic/step-function.js';
+import { isTerm } from '../../logic/term.js';
+import { isStackOverflow } from '../../support/errors.js';
+import type { Board, Proof, Task } from '../board.js';
+import { trueAtStart } from '../guesses/guesser.js';
+import { unseenCodes } from '../guesses/unseen.js';
+import { SolverStopped } from '../lane.js';
+import { nestingLemmas } from '../lemmas.js';
+import { BorrowedStates, type Hunter } from '../borrowed-states.js';
+import type { RoundResult } from './circuit-prover.js';
+import type { RoundRequest } from './worker.js';
+
+/** In milliseconds: how long it may go on without settling a goal. That grows with each variable of the circuit. */
+const LEAST_PATIENCE = 1500;
+const PATIENCE_PER_VARIABLE = 0.2;
+const MOST_VARIABLES = 200_000;
+const STATES_PER_ROUND = 1000;
+
+/** Undefined if the system is too large for one. */
+function skeletonOf(board: Board, { system }: Task, states: readonly Float64Array[]): Skeleton | undefined {
+  const guesses = [...nestingLemmas(system), ...(states.length > 0 ? unseenCodes(system, states) : [])];
+  try {
+    const skeleton = board.inTime(() => new Skeleton(system, trueAtStart(system, guesses).filter(isTerm)));
+    return skeleton.circuit.variables <= MOST_VARIABLES ? skeleton : undefined;
+  } catch (error) {
+    if (isStackOverflow(error)) return undefined;
+    throw error;
+  }
+}
+
+class SkeletonProofs {
+  private readonly cubes: Cube[] = [];
+  private readonly proof: Proof;
+  private readonly readLatches: StepFunction;
+  private readonly hopeless = new Set<number>();
+
+  constructor(
+    private readonly board: Board,
+    private readonly task: Task,
+    private readonly skeleton: Skeleton,
+  ) {
+    this.proof = { k: 0, lemmas: () => this.cubes.map((cube) => skeleton.excluding(cube)) };
+    const state = task.system.state.map((variable) => ({ ...variable, next: 0 }));
+    this.readLatches = compileStep({ state, inputs: [], constraint: true, goals: skeleton.meanings });
+  }
+
+  private get hopeful(): number[] {
+    return this.board.openIn(this.task).filter((position) => !this.hopeless.has(position));
+  }
+
+  private latchesIn(state: Float64Array): Uint8Array {
+    const latches = new Uint8Array(this.skeleton.meanings.length);
+    this.readLatches(state, state, state.slice(), latches);
+    return latches;
+  }
+
+  private post({ cubes, proved, hopeless }: RoundResult, isFirst: boolean): void {
+    const { board, task, skeleton } = this;
+    this.cubes.push(...cubes);
+    // These need no other lemma, so any proof may use them.
+    if (isFirst) board.lemmas.push(...cubes.map((cube) => skeleton.excluding(cube)));
+    for (const position of hopeless) this.hopeless.add(position);
+    for (const goal of proved.map((position) => task.goals[position]).filter((each) => board.isOpen(each))) {
+      board.prove(goal, 'pdr', this.proof, 'reals');
+      board.learn(goal, Infinity, 'machine');
+    }
+  }
+
+  async run(worker: Worker, reached: BorrowedStates): Promise<void> {
+    const { circuit } = this.skeleton;
+    const patience = setTimeout(
+      () => void worker.terminate(),
+      LEAST_PATIENCE + PATIENCE_PER_VARIABLE * circuit.variables,
+    ).unref();
+    worker.postMessage(circuit);
+    for (let isFirst = true; this.hopeful.length > 0; isFirst = false) {
+      const states = reached.take(STATES_PER_ROUND).map((state) => this.latchesIn(state));
+      const result = await ask(worker, { goals: this.hopeful, states, isFirst });
+      if (!result || this.board.closed) break;
+      this.post(result, isFirst);
+      if (isFirst || result.proved.length + result.hopeless.length > 0) patience.refresh();
+    }
+    clearTimeout(patience);
+  }
+}
+
+/** Undefined if the thread was stopped first. */
+function ask(worker: Worker, request: RoundRequest): Promise<RoundResult | undefined> {
+  return new Promise((resolve, reject) => {
+    if (worker.threadId < 0) return resolve(undefined);
+    const onExit = (): void => resolve(undefined);
+    const onError = (error: Error): void => reject(new SolverStopped(`the SAT solver failed: ${error.message}`));
+    worker.once('exit', onExit).once('error', onError);
+    worker.once('message', (result: RoundResult) => {
+      worker.off('exit', onExit).off('error', onError);
+      resolve(result);
+    });
+    worker.postMessage(request);
+  });
+}
+
+/** Goes on until each open goal is proved or beyond the skeleton, until none has been for a while, or until `closing`. */
+export async function proveOnSkeleton(board: Board, hunter: Hunter, closing: AbortSignal): Promise<void> {
+  const task = board.taskFor(board.open);
+  const worker = new Worker(new URL('./worker.js', import.meta.url), { stdout: true, stderr: true, execArgv: [] });
+  closing.addEventListener('abort', () => void worker.terminate());
+  try {
+    const skeleton = skeletonOf(board, task, new BorrowedStates(task.system, hunter).take(Infinity));
+    if (skeleton) await new SkeletonProofs(board, task, skeleton).run(worker, new BorrowedStates(task.system, hunter));
+  } finally {
+    // An error that comes when no reply is awaited must not end the process.
+    worker.on('error', () => undefined);
+    void worker.terminate();
+  }
+}
