@@ -71,7 +71,7 @@ export class Leaper {
   /** The state, and those after each of some steps. */
   private following(state: Float64Array, inputs: Float64Array, steps: number): Float64Array[] {
     const states = [state, ...times(steps, () => state.slice())];
-    for (let done = 0; done < steps; done++) this.step(states[done], inputs, states[done + 1], this.goals);
+    for (let done = 0; done < steps; done++) this.step(states[done], inputs, states[done + 1], this.goals, []);
     this.work += steps;
     return states;
   }

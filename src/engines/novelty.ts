@@ -2,6 +2,8 @@ import type { System } from '../logic/system.js';
 import { times } from '../support/collections.js';
 import type { Random } from '../support/random.js';
 import { pacesOf } from './paces.js';
+import { isTerm } from '../logic/term.js';
+import { arraysOf } from './guesses/peers.js';
 
 /** Remembers where a simulation first saw each value of a variable, and each pair of values of two control variables. */
 
@@ -20,9 +22,13 @@ const LARGEST_COUNT = 128;
 
 export function weightsOf(system: System): Uint8Array {
   const paces = pacesOf(system);
-  return Uint8Array.from(system.state, ({ role, leaf }, at) => {
+  // The order in a queue would give endless novelty, and so would a copy of an input or a free constant.
+  const behindFirst = new Set(arraysOf(system).flatMap((array) => array.slice(1).map(({ at }) => at)));
+  return Uint8Array.from(system.state, ({ role, leaf, next }, at) => {
     if (role === 'timer') return Weight.none;
-    if (role === 'control' || leaf.domain.values) return Weight.control;
+    if (role === 'control') return Weight.control;
+    const isPassive = behindFirst.has(at) || (isTerm(next) && next.op === 'leaf');
+    if (leaf.domain.values && !isPassive) return Weight.control;
     return leaf.range.whole && paces[at].includes(1) ? Weight.count : Weight.magnitude;
   });
 }

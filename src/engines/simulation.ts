@@ -22,7 +22,7 @@ const HELD_STEPS = 400;
 /** What plain sampling gets first, in evaluated terms. */
 const UNSTEERED_WORK = 500_000;
 /** For each term that steering evaluates, the steps get this many. */
-const STEERING_COST = 14;
+const STEERING_COST = 2;
 
 /**
  * Guided simulation. It holds inputs steady, which is what lets timers run out, and starts again from the kinds of
@@ -105,7 +105,7 @@ export class GuidedSimulation implements Searcher {
     if (stepped < UNSTEERED_WORK || this.random.next() < 0.3) return undefined;
     const steering = (this.steering ??= new Steering(this.task.system, this.sampler, this.random));
     return steering.work * STEERING_COST < stepped
-      ? steering.next(this.history.stretch.inputs, this.state, this.landmarks.novelty.frequencyOf)
+      ? steering.next(this.history.stretch.inputs, this.state, this.unseen, this.landmarks.novelty.frequencyOf)
       : undefined;
   }
 
@@ -154,7 +154,7 @@ export class GuidedSimulation implements Searcher {
   /** Takes a step with the held inputs, and ends the hold, or the episode, if there is no point in going on. */
   private takeStep(): void {
     const { state, spare: next, history, goals, hold } = this;
-    if (!this.step(state, history.stretch.inputs, next, goals)) {
+    if (!this.step(state, history.stretch.inputs, next, goals, this.unseen)) {
       hold.steps = 0;
       return;
     }

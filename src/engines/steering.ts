@@ -1,247 +1,171 @@
-import { type Constant, type Operator, OPERATORS } from '../logic/operators.js';
+/** Changes a few inputs so that a step takes a chosen branch, by working back from its conditions. No solver is needed. */
 import { type System, termsOf } from '../logic/system.js';
-import { isTerm, type Scalar, type Term } from '../logic/term.js';
+import { Kind, tableOf, type TermTable } from '../logic/term-table.js';
+import { isBoolean, isOp, isTerm } from '../logic/term.js';
 import { nestingOf, SAFE_NESTING } from '../logic/traverse.js';
 import { times } from '../support/collections.js';
 import type { Random } from '../support/random.js';
+import { OpenTerms } from './open-terms.js';
 import type { Sampler } from './sampler.js';
-
-/** Changes a few inputs so that a step takes a chosen branch, by working back from its conditions. No solver is needed. */
 
 const REPAIRS = 8;
 const TRIES = 12;
 const WAYS_COMPARED = [1, 4, 12];
 
-/** A term by its position, or a constant. */
-type Operand = { at: number } | { constant: Constant };
-
-interface Gate {
-  op: Term['op'];
-  args: Operand[];
-  /** For a leaf, its position in the state or among the inputs. */
-  state?: number;
-  input?: number;
-  boolean: boolean;
-}
-
 /** How often a variable, by its position, has had a value. */
 type Frequency = (variable: number, value: number) => number;
 
+/** A condition, by its row, and the value that it is to have. */
 type Demand = [condition: number, wanted: boolean];
 
+interface Way {
+  demands: Demand[];
+  value: number;
+}
+
 export class Steering {
-  /** Terms evaluated so far. */
-  work = 0;
-  private readonly gates: Gate[];
+  private readonly table: TermTable;
+  private readonly terms: OpenTerms;
   /** What is worth changing: the next values of variables with few values, and the goals. */
-  private readonly targets: { at: number; variable?: number }[];
-  private readonly values: Constant[];
-  /** In the present state, whether the inputs have a say in each term. */
-  private readonly open: Uint8Array;
-  private readonly visited: Uint8Array;
-  private openGates: number[] = [];
-  private inputs: Float64Array = new Float64Array();
+  private readonly updates: { at: number; variable?: number }[];
+  private readonly isUsable: boolean;
 
   constructor(
     system: System,
     private readonly sampler: Sampler,
     private readonly random: Random,
   ) {
-    const terms = termsOf(system);
-    const positions = new Map<Scalar, number>(terms.map((term, at) => [term, at]));
-    const [state, inputs] = [system.state.map(({ leaf }) => leaf), system.inputs].map(
-      (leaves) => new Map<Term, number>(leaves.map((leaf, at) => [leaf, at])),
+    this.table = tableOf(system);
+    this.terms = new OpenTerms(this.table);
+    this.updates = system.state.flatMap(({ next }, variable) =>
+      isTerm(next) && (next.boolean || isOp(next, 'ite')) ? { at: this.table.nextAt[variable], variable } : [],
     );
-    const operandOf = (arg: Scalar): Operand =>
-      isTerm(arg) ? { at: positions.get(arg) as number } : { constant: arg };
-    this.gates = terms.map((term) => ({
-      op: term.op,
-      args: term.args.map(operandOf),
-      state: state.get(term),
-      input: inputs.get(term),
-      boolean: term.boolean,
-    }));
-    this.values = terms.map(() => 0);
-    this.open = new Uint8Array(terms.length);
-    this.visited = new Uint8Array(terms.length);
-    const updates = system.state.flatMap(({ next }, variable) =>
-      isTerm(next) && (next.boolean || next.op === 'ite') ? { at: positions.get(next) as number, variable } : [],
-    );
-    const goals = system.goals.filter(isTerm).map((goal) => ({ at: positions.get(goal) as number }));
-    this.targets = nestingOf(terms) <= SAFE_NESTING ? [...updates, ...goals] : [];
+    this.isUsable = nestingOf(termsOf(system)) <= SAFE_NESTING;
   }
 
-  private valueAt(operand: Operand): Constant {
-    return 'at' in operand ? this.values[operand.at] : operand.constant;
+  /** Terms evaluated so far. */
+  get work(): number {
+    return this.terms.work;
   }
 
-  private isOpen(operand: Operand): operand is { at: number } {
-    return 'at' in operand && this.open[operand.at] === 1;
+  private isMet([condition, wanted]: Demand): boolean {
+    return (this.terms.values[condition] !== 0) === wanted;
   }
 
-  private evaluate(at: number): void {
-    const { op, args, input, boolean } = this.gates[at];
-    if (op === 'leaf') this.values[at] = boolean ? this.inputs[input as number] !== 0 : this.inputs[input as number];
-    else
-      this.values[at] = OPERATORS[op](
-        this.valueAt(args[0]),
-        args[1] ? this.valueAt(args[1]) : 0,
-        args[2] ? this.valueAt(args[2]) : 0,
-      );
+  private isOpenChoice(at: number): boolean {
+    return this.terms.isOpen(at) && this.table.kinds[at] === Kind.ite;
   }
 
-  private dependsOnInputs({ op, args, input }: Gate): boolean {
-    if (op === 'ite' && !this.isOpen(args[0])) return this.isOpen(args[this.valueAt(args[0]) ? 1 : 2]);
-    const decides = (arg: Operand): boolean => !this.isOpen(arg) && this.valueAt(arg) === (op === 'or');
-    if ((op === 'and' || op === 'or') && args.some(decides)) return false;
-    return input !== undefined || args.some((arg) => this.isOpen(arg));
-  }
-
-  /** Evaluates a gate and those that it needs. An arm that the state rules out is left alone. */
-  private visit(operand: Operand, state: Float64Array): void {
-    if (!('at' in operand) || this.visited[operand.at]) return;
-    const { at } = operand;
-    const gate = this.gates[at];
-    const { op, args } = gate;
-    this.visited[at] = 1;
-    this.work += 3;
-    if (args.length > 0) this.visit(args[0], state);
-    const isSettled = op === 'ite' && !this.isOpen(args[0]);
-    for (let index = 1; index < args.length; index++)
-      if (!isSettled || (index === 1) === this.valueAt(args[0])) this.visit(args[index], state);
-    if (gate.state === undefined) this.evaluate(at);
-    else this.values[at] = gate.boolean ? state[gate.state] !== 0 : state[gate.state];
-    this.open[at] = Number(this.dependsOnInputs(gate));
-    if (this.open[at]) this.openGates.push(at);
-  }
-
-  private enter(state: Float64Array): void {
-    this.openGates = [];
-    this.visited.fill(0);
-    for (const target of this.targets) this.visit(target, state);
-  }
-
-  private refresh(gates: readonly number[]): void {
-    for (const at of gates) this.evaluate(at);
-    this.work += gates.length;
-  }
-
-  /** Follows the choices in a term at random. Gives what they demand, and the operand that they end in. */
-  private pathFrom(start: Operand): { demands: Demand[]; end: Operand } {
+  /** Follows the choices in a term at random. Gives what they demand, and the row that they end in. */
+  private pathFrom(start: number): { demands: Demand[]; end: number } {
+    const { terms } = this;
+    const { operands } = this.table;
     const demands: Demand[] = [];
     let end = start;
-    while (this.isOpen(end) && this.gates[end.at].op === 'ite') {
-      const [test, then, otherwise]: Operand[] = this.gates[end.at].args;
-      const holds = this.isOpen(test) ? this.random.next() < 0.5 : this.valueAt(test) === true;
-      if (this.isOpen(test)) demands.push([test.at, holds]);
-      end = holds ? then : otherwise;
+    while (this.isOpenChoice(end)) {
+      const test = operands[4 * end];
+      const holds = terms.isOpen(test) ? this.random.next() < 0.5 : terms.values[test] !== 0;
+      if (terms.isOpen(test)) demands.push([test, holds]);
+      end = operands[4 * end + (holds ? 1 : 2)];
     }
     return { demands, end };
   }
 
-  /** The open terms under one, operands first. */
-  private coneOf(top: number): number[] {
-    const cone = new Set([top]);
-    for (const at of cone) {
-      const { op, args } = this.gates[at];
-      const used = op === 'ite' && !this.isOpen(args[0]) ? [args[this.valueAt(args[0]) ? 1 : 2]] : args;
-      for (const arg of used) if (this.isOpen(arg)) cone.add(arg.at);
+  /** Tries other values for the inputs under a comparison, the constants that they meet among them. */
+  private search(demand: Demand): void {
+    const { random, terms } = this;
+    const { cone, inputs, met } = terms.under(demand[0]);
+    for (let tries = 0; tries < TRIES && inputs.length > 0; tries++) {
+      const input = random.pick(inputs);
+      const before = terms.inputs[input];
+      terms.setInput(input, this.sampler.near(input, met));
+      terms.refresh(cone);
+      if (this.isMet(demand)) return;
+      terms.setInput(input, before);
     }
-    return [...cone].sort((a, b) => a - b);
+    terms.refresh(cone);
   }
 
-  /** Tries other values for the inputs under a comparison, the constants that they meet among them. */
-  private search(condition: number, wanted: boolean): void {
-    const { random, inputs } = this;
-    const cone = this.coneOf(condition);
-    this.work += 8 * cone.length;
-    const leaves = cone.flatMap((at) => this.gates[at].input ?? []);
-    const met = cone.flatMap((at) =>
-      this.gates[at].args.filter((arg) => !this.isOpen(arg)).map((arg) => Number(this.valueAt(arg))),
-    );
-    for (let tries = 0; tries < TRIES && leaves.length > 0; tries++) {
-      const input = random.pick(leaves);
-      const before = inputs[input];
-      inputs[input] = this.sampler.near(input, met);
-      this.refresh(cone);
-      if (this.values[condition] === wanted) return;
-      inputs[input] = before;
-    }
-    this.refresh(cone);
+  /** What makes a comparison of a choice come out as wanted. */
+  private wayToCompare([at, wanted]: Demand): Way | undefined {
+    const { operands, operators } = this.table;
+    const [a, b] = [operands[4 * at], operands[4 * at + 1]];
+    const [x, y] = [this.terms.values[a], this.terms.values[b]];
+    if (this.isOpenChoice(a)) return this.wayTo(a, (value) => operators[at](value, y, 0) === wanted);
+    return this.isOpenChoice(b) ? this.wayTo(b, (value) => operators[at](x, value, 0) === wanted) : undefined;
   }
 
   private satisfy(first: Demand): void {
+    const { terms, random } = this;
+    const { kinds, operands } = this.table;
     const pending = [first];
     for (let count = 0; count < 200 && pending.length > 0; count++) {
-      const [at, wanted] = pending.pop() as Demand;
-      if (this.values[at] === wanted) continue;
-      const { op, args, input } = this.gates[at];
-      const open = args.flatMap((arg) => (this.isOpen(arg) ? arg.at : []));
-      if (input !== undefined) this.inputs[input] = Number((this.values[at] = wanted));
-      else if (op === 'not') pending.push([open[0], !wanted]);
-      else if (op === 'and' || op === 'or') {
-        const needed = wanted === (op === 'and') ? open : [this.random.pick(open)];
-        pending.push(...needed.map((arg): Demand => [arg, wanted]));
-      } else if (op === 'ite')
-        pending.push(...(this.wayTo({ at }, (value) => value === wanted, wanted)?.demands ?? []));
+      const demand = pending.pop() as Demand;
+      if (this.isMet(demand)) continue;
+      const [at, wanted] = demand;
+      const kind = kinds[at];
+      if (kind === Kind.given) terms.setInput(terms.inputIn(at), Number(wanted));
+      else if (kind === Kind.not) pending.push([operands[4 * at], !wanted]);
+      else if (kind === Kind.and || kind === Kind.or) {
+        const open = [operands[4 * at], operands[4 * at + 1]].filter((operand) => terms.isOpen(operand));
+        for (const operand of wanted === (kind === Kind.and) ? open : [random.pick(open)])
+          pending.push([operand, wanted]);
+      } else if (kind === Kind.ite)
+        pending.push(...(this.wayTo(at, (value) => (value !== 0) === wanted, wanted)?.demands ?? []));
       else {
-        const choice = args.findIndex((arg) => this.isOpen(arg) && this.gates[arg.at].op === 'ite');
-        const compares = (value: Constant): boolean =>
-          OPERATORS[op as Operator](
-            ...(args.map((arg, side) => (side === choice ? value : this.valueAt(arg))) as [
-              Constant,
-              Constant,
-              Constant,
-            ]),
-          ) === wanted;
-        const way = choice < 0 || this.random.next() < 0.3 ? undefined : this.wayTo(args[choice], compares);
+        const way = random.next() < 0.3 ? undefined : this.wayToCompare(demand);
         if (way?.demands.length) pending.push(...way.demands);
-        else this.search(at, wanted);
+        else this.search(demand);
       }
     }
   }
 
   /** What makes a term's choices end in a value that fits. An open Boolean at their end is to have the value `truth`. */
-  private wayTo(
-    operand: Operand,
-    fits: (value: Constant) => boolean,
-    truth?: boolean,
-  ): { demands: Demand[]; value: Constant } | undefined {
+  private wayTo(start: number, fits: (value: number) => boolean, truth?: boolean): Way | undefined {
     for (let tries = 0; tries < TRIES; tries++) {
-      const { demands, end } = this.pathFrom(operand);
-      const value = this.valueAt(end);
-      if (this.isOpen(end) && this.gates[end.at].boolean && truth !== undefined)
-        return { demands: [...demands, [end.at, truth]], value: truth };
-      if (fits(value) || (this.isOpen(end) && tries > TRIES / 2)) return { demands, value };
+      const { demands, end } = this.pathFrom(start);
+      const [value, isOpen] = [this.terms.values[end], this.terms.isOpen(end)];
+      if (isOpen && truth !== undefined && isBoolean(this.table.rows[end]))
+        return { demands: [...demands, [end, truth]], value: Number(truth) };
+      if (fits(value) || (isOpen && tries > TRIES / 2)) return { demands, value };
     }
     return undefined;
   }
 
   /** Of a few ways to change something, the one to the value that has been seen least. */
-  private chooseDemands(frequency: Frequency): Demand[] {
-    const targets = this.targets.filter(({ at }) => this.open[at]);
-    const ways = times(targets.length > 0 ? this.random.pick(WAYS_COMPARED) : 0, () =>
-      this.random.pick(targets),
-    ).flatMap(({ at, variable }) => {
-      const now = this.values[at];
-      const way = this.wayTo({ at }, (value) => value !== now, !now);
-      return way ? { ...way, seen: variable === undefined ? 0 : frequency(variable, Number(way.value)) } : [];
-    });
+  private chooseDemands(goals: readonly number[], frequency: Frequency): Demand[] {
+    const { random, terms } = this;
+    const all = [...this.updates, ...goals.map((goal) => ({ at: this.table.goalAt[goal], variable: undefined }))];
+    const targets = all.filter(({ at }) => terms.visit(at));
+    const ways = times(targets.length > 0 ? random.pick(WAYS_COMPARED) : 0, () => random.pick(targets)).flatMap(
+      ({ at, variable }) => {
+        const now = terms.values[at];
+        const way = this.wayTo(at, (value) => value !== now, now === 0);
+        return way ? { demands: way.demands, seen: variable === undefined ? 0 : frequency(variable, way.value) } : [];
+      },
+    );
     return ways.sort((a, b) => a.seen - b.seen)[0]?.demands ?? [];
   }
 
-  /** Inputs close to `previous` under which some variable, or a goal, is likely to go another way. */
-  next(previous: Float64Array, state: Float64Array, frequency: Frequency): Float64Array | undefined {
-    this.inputs = previous.slice();
-    this.enter(state);
-    const demands = this.chooseDemands(frequency);
+  /** Inputs close to `previous` under which some variable, or one of these goals, is likely to go another way. */
+  next(
+    previous: Float64Array,
+    state: Float64Array,
+    goals: readonly number[],
+    frequency: Frequency,
+  ): Float64Array | undefined {
+    if (!this.isUsable) return undefined;
+    const { terms } = this;
+    terms.enter(state, previous);
+    const demands = this.chooseDemands(goals, frequency);
     if (demands.length === 0) return undefined;
+    const { cone } = terms.under(...demands.map(([condition]) => condition));
     for (let repairs = 0; repairs < REPAIRS; repairs++) {
-      const unmet = demands.filter(([at, wanted]) => this.values[at] !== wanted);
+      const unmet = demands.filter((demand) => !this.isMet(demand));
       if (unmet.length === 0) break;
       for (const demand of unmet) this.satisfy(demand);
-      this.refresh(this.openGates);
+      terms.refresh(cone);
     }
-    return this.inputs;
+    return terms.inputs;
   }
 }

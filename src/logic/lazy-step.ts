@@ -1,94 +1,110 @@
 /** Runs a step by following only the branches that it takes. Of a large chart that is a small part, and nothing needs compiling. */
-import { type Constant, OPERATORS } from './operators.js';
+import type { Constant } from './operators.js';
 import { mayBeBig, type StepFunction } from './step-code.js';
-import { type System, termsOf } from './system.js';
-import { isTerm, type Scalar } from './term.js';
+import type { System } from './system.js';
+import { Kind, tableOf, type TermTable } from './term-table.js';
+import { isTerm } from './term.js';
 
-const KINDS = { ite: 1, and: 2, or: 3, not: 4, eq: 5, lt: 6, le: 7 } as const;
-/** A leaf or a constant; an operation on doubles; one that may meet an integer past 2^53. */
-const [GIVEN, PLAIN, BIG] = [0, 8, 9];
+/** The kind of a row that may meet an integer past 2^53. */
+const BIG = Kind.computed + 1;
 const ALWAYS = 2 ** 30 - 1;
+/** How many choices in a row are passed without keeping their values. */
+const LONGEST_PASS = 24;
 
-export function lazyStep(system: System): StepFunction {
-  const cells: Scalar[] = [0];
-  const positions = new Map<Scalar, number>();
-  const place = (value: Scalar): number => {
-    // A Map takes the two zeros for one key.
-    if (Object.is(value, -0)) return cells.push(value) - 1;
-    if (!positions.has(value)) positions.set(value, cells.push(value) - 1);
-    return positions.get(value) as number;
-  };
-  const operandsOf = termsOf(system).map((term) => [place(term), ...term.args.map(place)]);
-  const placed = (values: readonly Scalar[]): Int32Array => Int32Array.from(values, place);
-  const stateAt = placed(system.state.map(({ leaf }) => leaf));
-  const nextAt = placed(system.state.map(({ next }) => next));
-  const [inputAt, goalAt, [constraintAt]] = [system.inputs, system.goals, [system.constraint]].map(placed);
-  const operands = new Int32Array(4 * cells.length);
-  for (const [at, ...args] of operandsOf) operands.set(args, 4 * at);
-  const values = Float64Array.from(cells, (cell) => (isTerm(cell) ? 0 : Number(cell)));
-  const exact = cells.map((cell): Constant => (isTerm(cell) ? 0 : cell));
-  const compute = cells.map((cell) => OPERATORS[isTerm(cell) && cell.op !== 'leaf' ? cell.op : 'ite']);
-  const kinds = Uint8Array.from(cells, (cell) => {
-    if (!isTerm(cell) || cell.op === 'leaf') return GIVEN;
-    return mayBeBig(cell) || cell.args.some(mayBeBig) ? BIG : (KINDS[cell.op as keyof typeof KINDS] ?? PLAIN);
-  });
+/** One class for all systems, so that V8 optimizes it once. */
+class LazyStep {
+  private readonly kinds: Uint8Array;
+  private readonly operands: Int32Array;
+  private readonly values: Float64Array;
+  private readonly exact: Constant[];
   /** The step in which each value was last computed. */
-  const stamps = Int32Array.from(kinds, (kind) => (kind === GIVEN ? ALWAYS : 0));
-  let now = 0;
+  private readonly stamps: Int32Array;
+  private now = 0;
 
-  function exactly(at: number): Constant {
-    update(at);
-    return kinds[at] === BIG || typeof exact[at] === 'bigint' ? exact[at] : values[at];
+  constructor(private readonly table: TermTable) {
+    const { rows, kinds } = table;
+    const isBig = rows.map(mayBeBig);
+    const { operands } = table;
+    const meetsBig = (at: number): boolean =>
+      isBig[at] || isBig[operands[4 * at]] || isBig[operands[4 * at + 1]] || isBig[operands[4 * at + 2]];
+    this.kinds = kinds.map((kind, at) => (kind !== Kind.given && meetsBig(at) ? BIG : kind));
+    this.operands = operands;
+    this.values = table.constants.slice();
+    this.exact = rows.map((row): Constant => (isTerm(row) ? 0 : row));
+    this.stamps = new Int32Array(rows.length);
+    this.forgetAll();
   }
 
-  function updateBig(at: number, a: number, b: number): void {
-    const isChoice = compute[at] === OPERATORS.ite;
-    exact[at] = isChoice ? exactly(exactly(a) ? b : operands[4 * at + 2]) : compute[at](exactly(a), exactly(b), 0);
-    values[at] = Number(exact[at]);
+  private forgetAll(): void {
+    this.kinds.forEach((kind, at) => (this.stamps[at] = kind === Kind.given ? ALWAYS : 0));
+    this.now = 1;
   }
 
-  function update(at: number): void {
-    if (stamps[at] >= now) return;
-    stamps[at] = now;
+  private exactly(at: number): Constant {
+    if (this.stamps[at] < this.now) this.update(at);
+    return this.kinds[at] === BIG || typeof this.exact[at] === 'bigint' ? this.exact[at] : this.values[at];
+  }
+
+  private updateBig(at: number): void {
+    const [a, b, c] = this.operands.subarray(4 * at, 4 * at + 3);
+    const { kinds, operators } = this.table;
+    this.exact[at] =
+      kinds[at] === Kind.ite
+        ? this.exactly(this.exactly(a) ? b : c)
+        : operators[at](this.exactly(a), this.exactly(b), 0);
+    this.values[at] = Number(this.exact[at]);
+  }
+
+  private update(at: number): void {
+    const { kinds, operands, values, stamps, now } = this;
     const kind = kinds[at];
-    const a = operands[4 * at];
-    let b = operands[4 * at + 1];
-    if (kind === BIG) return updateBig(at, a, b);
-    update(a);
-    if (kind <= KINDS.or) {
-      const holds = values[a] !== 0;
-      if (kind === KINDS.ite) b = holds ? b : operands[4 * at + 2];
-      else if (holds === (kind === KINDS.or)) b = a;
-      update(b);
-      values[at] = values[b];
+    stamps[at] = now;
+    if (kind === BIG) return this.updateBig(at);
+    let a = operands[4 * at];
+    if (kind === Kind.ite) {
+      a = at;
+      let passed = 0;
+      do {
+        const test = operands[4 * a];
+        if (stamps[test] < now) this.update(test);
+        a = operands[4 * a + (values[test] !== 0 ? 1 : 2)];
+      } while (kinds[a] === Kind.ite && stamps[a] < now && ++passed < LONGEST_PASS);
+    }
+    if (stamps[a] < now) this.update(a);
+    const x = values[a];
+    if (kind === Kind.ite || (kind === Kind.and && x === 0) || (kind === Kind.or && x !== 0)) {
+      values[at] = x;
       return;
     }
-    update(b);
-    const x = values[a];
+    const b = operands[4 * at + 1];
+    if (stamps[b] < now) this.update(b);
     const y = values[b];
-    if (kind === PLAIN) values[at] = compute[at](x, y, 0) as number;
+    if (kind <= Kind.or) values[at] = y;
+    else if (kind === Kind.computed) values[at] = this.table.operators[at](x, y, 0) as number;
     else
-      values[at] = (kind === KINDS.not ? x === 0 : kind === KINDS.eq ? x === y : kind === KINDS.lt ? x < y : x <= y)
+      values[at] = (kind === Kind.not ? x === 0 : kind === Kind.eq ? x === y : kind === Kind.lt ? x < y : x <= y)
         ? 1
         : 0;
   }
 
-  return (state, inputs, next, goals) => {
-    if (++now === ALWAYS) {
-      stamps.forEach((_, at) => (stamps[at] = kinds[at] === GIVEN ? ALWAYS : 0));
-      now = 1;
-    }
+  private valueAt(at: number): number {
+    if (this.stamps[at] < this.now) this.update(at);
+    return this.values[at];
+  }
+
+  readonly step: StepFunction = (state, inputs, next, goals, watched) => {
+    const { values } = this;
+    const { stateAt, inputAt, nextAt, goalAt, constraintAt } = this.table;
+    if (++this.now === ALWAYS) this.forgetAll();
     for (let index = 0; index < stateAt.length; index++) values[stateAt[index]] = state[index];
     for (let index = 0; index < inputAt.length; index++) values[inputAt[index]] = inputs[index];
-    for (let index = 0; index < nextAt.length; index++) {
-      update(nextAt[index]);
-      next[index] = values[nextAt[index]];
+    for (let index = 0; index < nextAt.length; index++) next[index] = this.valueAt(nextAt[index]);
+    for (let index = 0; index < (watched ?? goalAt).length; index++) {
+      const goal = watched ? watched[index] : index;
+      goals[goal] = this.valueAt(goalAt[goal]);
     }
-    for (let index = 0; index < goalAt.length; index++) {
-      update(goalAt[index]);
-      goals[index] = values[goalAt[index]];
-    }
-    update(constraintAt);
-    return values[constraintAt] !== 0;
+    return this.valueAt(constraintAt) !== 0;
   };
 }
+
+export const lazyStep = (system: System): StepFunction => new LazyStep(tableOf(system)).step;

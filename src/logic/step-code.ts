@@ -13,6 +13,8 @@ export type StepFunction = (
   inputs: Float64Array,
   next: Float64Array,
   goals: Uint8Array,
+  /** The positions of the only goals that need be filled. */
+  watched?: readonly number[],
 ) => boolean;
 
 /** V8 does not optimize longer functions. */
