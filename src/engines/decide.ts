@@ -10,7 +10,8 @@ import { type Attack, type AttackOptions, attackReals } from './attack.js';
 import { Board, type Outcome } from './board.js';
 import { type Certification, certify } from './certificate.js';
 import type { Engine } from './names.js';
-import { race, type RaceOptions, WARM_UP_AFTER } from './race.js';
+import { race, type RaceOptions } from './race.js';
+import { shortcut } from './shortcut.js';
 import { shrink } from './shrink.js';
 import { GuidedSimulation, SLICE } from './simulation.js';
 import { warmUp } from './solver.js';
@@ -48,8 +49,8 @@ const SOLVER_ENGINES: readonly Engine[] = ['bmc', 'leaps', 'induction', 'pdr'];
 const MATCHING_TIME = 5000;
 /** The milliseconds of simulation before the ranges: at most, for each term, and at least. */
 const SCOUTING_TIME = 2000;
-const SCOUTING_PER_TERM = 0.06;
-const LEAST_SCOUTING = 300;
+const SCOUTING_PER_TERM = 0.04;
+const LEAST_SCOUTING = 150;
 const SCOUTING_SHARE = 0.1;
 
 interface Simplified {
@@ -80,7 +81,6 @@ async function scout(system: System, options: DecideOptions): Promise<GuidedSimu
   const simulation = deadline.attempt(() => new GuidedSimulation(board, { system, goals: board.open }));
   if (simulation instanceof Stopped) return undefined;
   while (!time.stopped && !simulation.finished && !options.enough?.(board.outcomes)) {
-    if (time.left < WARM_UP_AFTER) warmUp();
     simulation.run(SLICE);
     await setImmediate();
   }
@@ -140,8 +140,14 @@ export async function decide(whole: System, options: DecideOptions): Promise<Dec
     attackOn: (goal) => attacks?.get(goal),
     runTo(goal) {
       const run = finishing.run((board.outcomes[goal] as Outcome & { status: 'reached' }).run);
-      const shorter = shrinking.attempt(() => shrink(board.taskFor([goal]).system, run));
-      return shorter instanceof Stopped ? run : shorter;
+      const { system } = board.taskFor([goal]);
+      const shorter = shrinking.attempt(() => shrink(system, run));
+      if (shorter instanceof Stopped) return run;
+      const other = shrinking.attempt(() => {
+        const found = shortcut(system, shorter, shrinking);
+        return found ? shrink(system, found) : shorter;
+      });
+      return other instanceof Stopped ? shorter : other;
     },
     namesBehind(...goals) {
       // With no time left to slice, every variable is named.

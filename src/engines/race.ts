@@ -31,7 +31,7 @@ export interface RaceOptions {
 
 /** In milliseconds: what simulation gets before the solver, and as much again for a search that may prove; and when Z3 starts loading. */
 const HEAD_START = 200;
-export const WARM_UP_AFTER = 120;
+const WARM_UP_AFTER = 120;
 
 /** In milliseconds: how long the searches keep the thread. */
 const TURN = 3;

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { hasDoubleValues } from '../logic/step-function.js';
-import { isLarge } from '../logic/system.js';
+import { isLarge, termsOf } from '../logic/system.js';
 import { Stopped } from '../support/deadline.js';
 import { proveOnSkeleton } from './bits/skeleton-proofs.js';
 import { BoundedCheck } from './bmc.js';
@@ -12,13 +12,14 @@ import type { Engine } from './names.js';
 import { runPdr } from './pdr.js';
 import { MANY_GOALS, Prover } from './prover.js';
 import type { GuidedSimulation } from './simulation.js';
-import { type Solver, SolverPool, SolverStopped } from './solver.js';
+import { type Solver, SolverPool, SolverStopped, warmUp } from './solver.js';
 
 /** The lanes of the solver pool. */
 const REFUTING = 0;
 const PROVING = 1;
-/** In milliseconds: how long Z3 waits for a proof on the skeleton. */
-const SKELETON_LEAD = 300;
+/** In milliseconds: how long Z3 waits for a proof on the skeleton, at least and for each term. */
+const LEAST_LEAD = 300;
+const LEAD_PER_TERM = 0.08;
 
 type Work = (task: Task, session: () => Solver, stillWanted: () => boolean) => Promise<void>;
 
@@ -64,15 +65,17 @@ export class SolverEngines {
   /** The skeleton goes first. With many goals on a large system, Z3 meanwhile only finds hard steps, which are small questions. */
   private async open(): Promise<void> {
     const { board, options } = this;
-    const onSkeleton = proveOnSkeleton(board, options.simulation, this.closing.signal).catch((error) =>
-      this.fail(error),
-    );
-    if (isLarge(board.system) && board.unsettled >= MANY_GOALS) {
-      this.startHardSteps();
-      await onSkeleton;
-    } else await Promise.race([onSkeleton, setTimeout(SKELETON_LEAD, undefined, { ref: false })]);
+    const isCrowded = isLarge(board.system) && board.unsettled >= MANY_GOALS;
+    let leadEnd =
+      performance.now() + (isCrowded ? Infinity : LEAST_LEAD + LEAD_PER_TERM * termsOf(board.system).length);
+    warmUp();
+    const onSkeleton = proveOnSkeleton(board, options.simulation, this.closing.signal).finally(() => (leadEnd = 0));
+    this.track(PROVING, onSkeleton);
+    if (isCrowded) this.startHardSteps();
+    // A finished proof waits only briefly for the guards, so Z3 must not wait at all.
+    while (performance.now() < leadEnd && board.open.some((goal) => !options.guards.includes(goal)))
+      await setTimeout(5);
     this.startProving();
-    await onSkeleton;
   }
 
   private startProving(): void {
