@@ -1,6 +1,6 @@
 import { samples } from '../samples/charts.js';
 import { chain, diamonds, drift, lock, mutex, pumps, valve } from './charts.js';
-import { bays, beacons, cranes, heartbeat, hover, interrupts, kiln, ring } from './patterns.js';
+import { bays, beacons, cranes, heartbeat, hover, interrupts, kiln, orders, ring } from './patterns.js';
 
 export const charts = {
   stopwatch: samples.stopwatch,
@@ -18,6 +18,7 @@ export const charts = {
   'ring-12': ring(12),
   'bays-40': bays(40),
   interrupts: interrupts('uint32'),
+  orders: orders(5),
   hover: hover(90_000),
   'cranes-12': cranes(12, 8),
   'chain-100': chain(100),
@@ -60,6 +61,7 @@ export const cases = [
     { chart: 'bays-40', invariant: 'vacant >= 0' },
     { chart: 'bays-40', invariant: 'vacant > 0', step: 41 },
     { chart: 'interrupts', invariant: 'implies(in(Cpu.Handler), enabled ~= 0)' },
+    { chart: 'orders', invariant: '~in(Shop.Scrap)' },
     { chart: 'hover', invariant: 'implies(in(Fly.Near), abs(x) < 7.5)' },
     { chart: 'hover', invariant: '~in(Fly.Docked)', step: 90_002 },
     { chart: 'cranes-12', invariant: 'working <= 8' },

@@ -142,3 +142,38 @@ export const cranes = (count, most) => ({
     [`C${n}.Work`, `C${n}.Parked`, `[~job${n}]`],
   ]),
 });
+
+/** Orders are screened and then queued. The one numbered `barred` never passes, and order 5 scraps the part. */
+export const orders = (barred) => ({
+  parallel: true,
+  data: {
+    order: 'input uint8 in 0..7',
+    ready: 'input boolean',
+    load: 'input double in 0..100',
+    heat: 'output double',
+    held: 'local uint8',
+    isFit: 'local boolean',
+    M: 'local message uint8',
+  },
+  states: {
+    Desk: '',
+    'Desk.Open': '',
+    'Desk.Screen': `en: isFit = held ~= ${barred};`,
+    'Desk.Post': 'en: M.data = held; send(M);',
+    Shop: 'du: heat = 0.9 * heat + load;',
+    'Shop.Idle': '',
+    'Shop.Busy': '',
+    'Shop.Scrap': '',
+  },
+  transitions: [
+    ['', 'Desk.Open'],
+    ['Desk.Open', 'Desk.Screen', '[order > 0]{held = order;}'],
+    ['Desk.Screen', 'Desk.Post', '[isFit]'],
+    ['Desk.Screen', 'Desk.Open'],
+    ['Desk.Post', 'Desk.Open'],
+    ['', 'Shop.Idle'],
+    ['Shop.Idle', 'Shop.Scrap', 'M[M.data == 5]'],
+    ['Shop.Idle', 'Shop.Busy', 'M'],
+    ['Shop.Busy', 'Shop.Idle', '[ready && heat < 50]'],
+  ],
+});

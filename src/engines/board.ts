@@ -24,6 +24,13 @@ export type Outcome =
   /** No run of up to `depth` steps reaches it. `doubt` says why a run that the solver found was not accepted. */
   | { status: 'open'; engine: Engine; depth: number; doubt?: string };
 
+/** A way by which a run may get to a goal. It is only a hint. */
+export interface Route {
+  goal: number;
+  /** Conditions on the state before each step. The goal holds in the last. */
+  waypoints: Scalar[];
+}
+
 export interface BoardOptions {
   engine: Engine;
   deadline: Deadline;
@@ -48,6 +55,7 @@ export class Board {
   readonly outcomes: Outcome[];
   /** Conditions on the state that are proved in the solver's arithmetic. */
   readonly lemmas: Scalar[] = [];
+  readonly routes: Route[] = [];
   readonly maxDepth: number;
   readonly solverArithmetic: Arithmetic;
   private readonly deadline: Deadline;

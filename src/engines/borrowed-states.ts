@@ -20,7 +20,7 @@ export class BorrowedStates {
     const positions = this.system.state.map(({ leaf }) => places.get(leaf.name) ?? -1);
     if (!simulation || positions.includes(-1)) return [];
     const fresh: Float64Array[] = [];
-    for (const state of simulation.landmarks.states) {
+    for (const { state } of simulation.landmarks.all) {
       if (fresh.length >= most) break;
       if (this.taken.has(state)) continue;
       this.taken.add(state);

@@ -1,24 +1,24 @@
 /** Has the solver find the step or two that chance does not, from a state that simulation has reached. Simulation carries on from there. */
 import { setTimeout } from 'node:timers/promises';
-import { GuidedEncoder } from '../logic/smt-guided.js';
-import { conjunction } from '../logic/smt-text.js';
+import { constantOf } from '../logic/step-function.js';
 import { type System, termsOf } from '../logic/system.js';
-import { all, and, any, apply, eq, type Leaf, leaf, or, type Scalar, type Term } from '../logic/term.js';
-import { leavesUnder, rebuild } from '../logic/traverse.js';
-import { times } from '../support/collections.js';
+import { all, and, any, apply, eq, or, type Scalar } from '../logic/term.js';
+import { getOrAdd, times } from '../support/collections.js';
 import { Random } from '../support/random.js';
-import type { Board } from './board.js';
+import type { Board, Route } from './board.js';
 import type { CounterRecord, Landmark } from './landmarks.js';
-import { modelValues } from './model.js';
 import { Weight, weightsOf } from './novelty.js';
+import { OpenRun, Stepping } from './open-run.js';
+import { RouteFollower } from './routes.js';
 import type { GuidedSimulation } from './simulation.js';
 import type { Solver } from './solver.js';
-import { constantOf } from '../logic/step-function.js';
 
 const LENGTHS = [1, 1, 1, 2, 2, 3];
-const TRIES = 2;
+/** After this many tries, a route gets half of the attempts. */
+const ROUTE_TRIES = 6;
 /** In terms. */
 const LARGE = 3000;
+const HUGE = 6000;
 /** In milliseconds. The pause after a question grows with each one that finds nothing. */
 const LONGEST_PAUSE = 150;
 
@@ -27,8 +27,9 @@ type Wish = (after: readonly Scalar[], imageOf: (term: Scalar) => Scalar) => Sca
 
 class HardSteps {
   private readonly system: System;
-  private readonly terms: readonly Term[];
+  private readonly stepping: Stepping;
   private readonly controls: number[];
+  private readonly followers = new Map<Route, RouteFollower>();
   private readonly random = new Random(5);
 
   constructor(
@@ -39,7 +40,7 @@ class HardSteps {
   ) {
     const { system } = simulation.task;
     this.system = system;
-    this.terms = termsOf(system);
+    this.stepping = new Stepping(system);
     const weights = weightsOf(system);
     this.controls = [...system.state.keys()].filter(
       (at) => weights[at] === Weight.control && !system.state[at].endsRun,
@@ -67,40 +68,24 @@ class HardSteps {
 
   /** The landmark at the end of a few steps in which a wish comes true. */
   private async reach(from: Landmark, wish: Wish, length: number): Promise<Landmark | undefined> {
-    const { system, solver, simulation } = this;
-    const inputs = times(length, (step) =>
-      system.inputs.map((input) => leaf(`${input.name} ${step}`, input.domain, input.range)),
-    );
-    let state = system.state.map(({ leaf: variable }, at): Scalar => constantOf(variable, from.state[at]));
-    let [admitted, goal]: Scalar[] = [true, false];
-    for (const fresh of inputs) {
-      const images = new Map<Term, Scalar>(system.state.map((variable, at) => [variable.leaf, state[at]]));
-      system.inputs.forEach((input, at) => images.set(input, fresh[at]));
-      const imageOf = rebuild(this.terms, (term) => images.get(term));
-      state = system.state.map(({ next }) => imageOf(next));
-      admitted = and(admitted, imageOf(system.constraint));
-      goal = or(goal, and(admitted, wish(state, imageOf)));
+    const run = new OpenRun(this.stepping, from);
+    let goal: Scalar = false;
+    for (let step = 0; step < length; step++) {
+      const imageOf = run.extend();
+      goal = or(goal, and(run.condition, wish(run.state, imageOf)));
     }
-    if (goal === false) return undefined;
-    const used = leavesUnder([goal]);
-    const encoder = new GuidedEncoder({ state: [], inputs: used, constraint: true, goals: [goal] });
-    encoder.assert(conjunction([encoder.declareLeaves(used, 0), encoder.formula(goal, 0), ...encoder.refinements]));
-    const answer = await solver.checkScript(`(push 1)${encoder.flush()}`, this.stillWanted, TRIES);
-    const values =
-      answer === 'sat' &&
-      (await modelValues(
-        solver,
-        encoder,
-        used.map((input) => [input, 0]),
-      ));
-    await solver.send('(pop 1)');
-    if (!values) return undefined;
-    const chosen = new Map<Leaf, number>(used.map((input, at) => [input, Number(values[at])]));
-    const plain = from.history.stretch.inputs;
-    return simulation.follow(
-      from,
-      inputs.map((fresh) => Float64Array.from(fresh, (input, at) => chosen.get(input) ?? plain[at])),
-    );
+    const found = await run.solve(goal, this.solver, this.stillWanted);
+    return found && this.simulation.follow(from, found.steps);
+  }
+
+  /** Of the routes to open goals, the one that has been tried least, and the less likely the more it has been. */
+  private someRoute(): RouteFollower | undefined {
+    const { board, simulation } = this;
+    const [least] = board.routes
+      .filter(({ goal }) => board.isOpen(goal))
+      .map((route) => getOrAdd(this.followers, route, () => new RouteFollower(route, simulation, this.stepping)))
+      .sort((a, b) => a.tries - b.tries);
+    return least && this.random.next() * (ROUTE_TRIES + least.tries) < ROUTE_TRIES ? least : undefined;
   }
 
   /** Drives a counter past all that it has been, for as long as that takes the solver. */
@@ -139,13 +124,19 @@ class HardSteps {
 
   /** Only the first step is made small by the state that is known. */
   private someLength(): number {
-    return this.terms.length > LARGE && this.random.next() < 0.7 ? 1 : this.random.pick(LENGTHS);
+    const size = termsOf(this.system).length;
+    return size > HUGE || (size > LARGE && this.random.next() < 0.7) ? 1 : this.random.pick(LENGTHS);
   }
 
   /** Gives whether it found something that simulation had not. */
   async attempt(): Promise<boolean> {
     const { random } = this;
     const { landmarks } = this.simulation;
+    const [route, unsettled] = [this.someRoute(), this.board.unsettled];
+    if (route) {
+      await route.attempt(this.solver, random, this.stillWanted);
+      return this.board.unsettled < unsettled;
+    }
     if (landmarks.records.length > 0 && random.next() < 0.25) return this.drive(random.pick(landmarks.records));
     const place = landmarks.pickNovel() ?? landmarks.pickAny();
     if (place && random.next() < 0.3) {

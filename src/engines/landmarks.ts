@@ -21,6 +21,16 @@ export interface Landmark {
   visits: number;
 }
 
+export function landmarkAtStart(state: Float64Array, inputs: Float64Array): Landmark {
+  return { state, history: { before: undefined, stretch: { inputs, count: 0 }, start: state, length: 0 }, visits: 0 };
+}
+
+export function stretchesOf(history: History): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (let part: History | undefined = history; part; part = part.before) stretches.push(part.stretch);
+  return stretches.reverse();
+}
+
 /** The place where a counter has got furthest in one direction. */
 export interface CounterRecord {
   at: number;
@@ -62,9 +72,9 @@ export class Landmarks {
   }
 
   /** The rarest come first. */
-  get states(): Float64Array[] {
+  get all(): Landmark[] {
     const records = this.records.flatMap((record) => record.place ?? []);
-    return [...records, ...this.novelty.firstPlaces, ...this.pool.toReversed()].map(({ state }) => state);
+    return [...records, ...this.novelty.firstPlaces, ...this.pool.toReversed()];
   }
 
   kindOf(state: Float64Array): number {

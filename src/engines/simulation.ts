@@ -5,10 +5,10 @@ import { Random } from '../support/random.js';
 import type { Board, Task } from './board.js';
 import type { Searcher } from './explicit.js';
 import { type Hold, Holds } from './holds.js';
-import { type History, type Landmark, Landmarks } from './landmarks.js';
+import { type History, type Landmark, landmarkAtStart, Landmarks, stretchesOf } from './landmarks.js';
 import { Leaper } from './leaper.js';
 import { mix } from './novelty.js';
-import { type Stretch, toRun } from './partition.js';
+import { toRun } from './partition.js';
 import { Sampler } from './sampler.js';
 import { Steering } from './steering.js';
 
@@ -77,12 +77,7 @@ export class GuidedSimulation implements Searcher {
   }
 
   private emptyHistory(): History {
-    return {
-      before: undefined,
-      stretch: { inputs: this.sampler.plainest(), count: 0 },
-      start: this.state.slice(),
-      length: 0,
-    };
+    return landmarkAtStart(this.state.slice(), this.sampler.plainest()).history;
   }
 
   private startEpisode(): void {
@@ -135,11 +130,7 @@ export class GuidedSimulation implements Searcher {
     const last = this.frozen();
     this.unseen = this.unseen.filter((other) => other !== position);
     const { system, goals } = this.task;
-    const run = (): Run => {
-      const stretches: Stretch[] = [];
-      for (let part: History | undefined = last; part; part = part.before) stretches.push(part.stretch);
-      return toRun(system, last.start, stretches.reverse());
-    };
+    const run = (): Run => toRun(system, last.start, stretchesOf(last));
     // The compiled step rounds an integer that it stores past 2^53.
     if (fitsDoubles(system) || stepsToGoals(system, run())[position])
       this.board.reach(goals[position], 'simulation', run);

@@ -20,6 +20,8 @@ const PROVING = 1;
 /** In milliseconds: how long Z3 waits for a proof on the skeleton, at least and for each term. */
 const LEAST_LEAD = 300;
 const LEAD_PER_TERM = 0.08;
+/** How many times longer it waits if a large system has many goals. */
+const CROWDED_LEAD = 10;
 
 type Work = (task: Task, session: () => Solver, stillWanted: () => boolean) => Promise<void>;
 
@@ -66,8 +68,8 @@ export class SolverEngines {
   private async open(): Promise<void> {
     const { board, options } = this;
     const isCrowded = isLarge(board.system) && board.unsettled >= MANY_GOALS;
-    let leadEnd =
-      performance.now() + (isCrowded ? Infinity : LEAST_LEAD + LEAD_PER_TERM * termsOf(board.system).length);
+    const lead = (LEAST_LEAD + LEAD_PER_TERM * termsOf(board.system).length) * (isCrowded ? CROWDED_LEAD : 1);
+    let leadEnd = performance.now() + lead;
     warmUp();
     const onSkeleton = proveOnSkeleton(board, options.simulation, this.closing.signal).finally(() => (leadEnd = 0));
     this.track(PROVING, onSkeleton);

@@ -24,12 +24,23 @@ export function exactGoals(system: System): boolean[] {
   return system.goals.map((goal) => goal === false || !(inexact.has(goal) || inexact.has(system.constraint)));
 }
 
+function isNonlinear({ op, args }: Term): boolean {
+  if (op === 'mul' || op === 'imul') return args.every(isTerm);
+  return ['div', 'idiv', 'imod', 'rem'].includes(op) && isTerm(args[1] ?? 0);
+}
+
 /** Whether the system neither multiplies two unknowns nor divides by one. */
-export function isLinear(system: System): boolean {
-  return termsOf(system).every(({ op, args }) => {
-    if (op === 'mul' || op === 'imul') return !args.every(isTerm);
-    return !['div', 'idiv', 'imod', 'rem'].includes(op) || !isTerm(args[1] ?? 0);
-  });
+export const isLinear = (system: System): boolean => !termsOf(system).some(isNonlinear);
+
+/** The inputs whose values, over any number of steps, go into such a product or quotient, or into a maths function. */
+export function nonlinearInputs(system: System): Leaf[] {
+  const nextOf = new Map<Term, Scalar>(system.state.map(({ leaf: variable, next }) => [variable, next]));
+  const reached = new Set(termsOf(system).filter((term) => isNonlinear(term) || isMath(term.op)));
+  for (const term of reached) {
+    const sources = term.op === 'leaf' ? [nextOf.get(term) ?? 0] : term.args;
+    for (const source of sources) if (isTerm(source) && !source.boolean) reached.add(source);
+  }
+  return system.inputs.filter((input) => reached.has(input));
 }
 
 /** The system with the result of each rounding left free. It has every IEEE run and more, and rounds nothing. */

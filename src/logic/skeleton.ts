@@ -1,5 +1,5 @@
 /**
- * The Boolean skeleton of a system: its flags, its bits, and how its other variables compare with constants. A test
+ * The Boolean skeleton of a system: its flags, its bits, and how its other variables compare with constants and parameters. A test
  * that needs arithmetic may go either way. The circuit so has every run of the system, in IEEE and over the reals.
  */
 import { getOrAdd } from '../support/collections.js';
@@ -15,10 +15,10 @@ const MOST_FOLLOWED = 60_000;
 /** With how many earlier tests of its operand a test is related. */
 const MOST_RELATED = 24;
 
-/** A comparison of a term with a number. */
-interface Test {
+/** A comparison of a term with a number, or with a variable that never changes. */
+interface Test<Bound = Scalar> {
   op: Operator;
-  bound: number;
+  bound: Bound;
   /** The position of the term among the operands. */
   side: number;
 }
@@ -27,7 +27,7 @@ const applyTest = ({ op, bound, side }: Test, value: Scalar): Scalar =>
   apply(op, side === 0 ? [value, bound] : [bound, value]);
 
 /** The pairs of outcomes that two tests of one value can have. Only the order of the bounds matters, so each stands for its rank. */
-function jointOutcomes(a: Test, b: Test): Constant[][] {
+function jointOutcomes(a: Test<number>, b: Test<number>): Constant[][] {
   const ranks = [0, 2 * (Number(b.bound > a.bound) - Number(b.bound < a.bound))];
   return [-3, -2, -1, 0, 1, 2, 3, NaN].map((value) =>
     [a, b].map(({ op, side }, at) =>
@@ -42,7 +42,7 @@ export class Skeleton {
   private readonly words: Words;
   private readonly variables: Map<Term, StateVariable>;
   private readonly literals = new Map<Term, Literal>();
-  private readonly tests = new Map<Term, [Test, Literal][]>();
+  private readonly tests = new Map<Term, [Test<number>, Literal][]>();
   /** For each bit of a variable or an input, its word and its position there. */
   private readonly bits = new Map<Term, [word: Leaf, position: number]>();
   private readonly ranged = new Set<Leaf>();
@@ -127,9 +127,10 @@ export class Skeleton {
   private writeComparison(term: Term, op: Operator): Literal {
     const restated = this.words.restate(term);
     if (restated !== undefined) return this.literalOf(restated);
-    const side = isTerm(term.args[0] as Scalar) ? 0 : 1;
-    const [operand, bound] = [term.args[side] as Term, term.args[1 - side]];
-    if (typeof bound !== 'number' || Number.isNaN(bound)) return this.input();
+    const [first, second] = term.args as readonly Scalar[];
+    const side = isTerm(first) && this.isFixed(second) ? 0 : 1;
+    const [operand, bound] = side === 0 ? [first, second] : [second, first];
+    if (!isTerm(operand) || !this.isFixed(bound)) return this.input();
     const test = { op, bound, side };
     if (operand.op === 'ite' && this.gates.variables < MOST_FOLLOWED) {
       const [condition, a, b] = operand.args;
@@ -140,12 +141,18 @@ export class Skeleton {
       );
     }
     const literal = this.latchOn(operand, term, (value) => applyTest(test, value));
-    this.relate(operand, test, literal);
+    if (typeof bound === 'number') this.relate(operand, { op, bound, side }, literal);
     return literal;
   }
 
+  private isFixed(value: Scalar): boolean {
+    return isTerm(value)
+      ? this.variables.get(value)?.next === value
+      : typeof value === 'number' && !Number.isNaN(value);
+  }
+
   /** Rules out the outcomes that this test and an earlier one of the same operand cannot have together. */
-  private relate(operand: Term, test: Test, literal: Literal): void {
+  private relate(operand: Term, test: Test<number>, literal: Literal): void {
     const earlier = getOrAdd(this.tests, operand, () => []);
     for (const [other, otherLiteral] of earlier.slice(-MOST_RELATED)) {
       const possible = jointOutcomes(test, other);
@@ -166,8 +173,8 @@ export class Skeleton {
   private latchOn(subject: Term, meaning: Scalar, holdsOf: (value: Scalar) => Scalar): Literal {
     const variable = this.variables.get(subject);
     if (!variable) return this.input();
-    const initial = variable.initial === undefined ? undefined : holdsOf(variable.initial) === true;
-    const latch = { now: this.gates.fresh(), next: ON, initial };
+    const first = variable.initial === undefined ? undefined : holdsOf(variable.initial);
+    const latch = { now: this.gates.fresh(), next: ON, initial: typeof first === 'boolean' ? first : undefined };
     this.latches.push(latch);
     this.meanings.push(meaning);
     this.pending.push(() => (latch.next = this.literalOf(holdsOf(variable.next))));

@@ -37,6 +37,24 @@ export function rebuild(terms: readonly Term[], replace: (term: Term) => Scalar 
   return imageOf;
 }
 
+/** The same for some leaves, rebuilding only what is asked for and not ruled out. It recurses over the terms. */
+export function rebuildLazily(leaves: ReadonlyMap<Term, Scalar>): (old: Scalar) => Scalar {
+  const images = new Map(leaves);
+  const imageOf = (value: Scalar): Scalar => {
+    if (!isTerm(value) || value.op === 'leaf') return isTerm(value) ? (images.get(value) ?? value) : value;
+    let image = images.get(value);
+    if (image !== undefined) return image;
+    const { op, args } = value;
+    const first = imageOf(args[0]);
+    if (op === 'ite' && !isTerm(first)) image = imageOf(args[first ? 1 : 2]);
+    else if ((op === 'and' || op === 'or') && first === (op === 'or')) image = first;
+    else image = apply(op, args.map(imageOf));
+    images.set(value, image);
+    return image;
+  };
+  return imageOf;
+}
+
 /** The value of each root when the leaves have the given values. */
 export function evaluate(roots: readonly Scalar[], valueOf: (leaf: Leaf) => Constant): Constant[] {
   const imageOf = rebuild(termsUnder(roots), (term) => (term.op === 'leaf' ? valueOf(term) : undefined));

@@ -1,7 +1,7 @@
 // Each technique on the pattern that needs it: a proof with its certificate, and a near miss that must not be proved.
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { bays, beacons, cranes, heartbeat, hover, interrupts, kiln, ring } from '../../bench/patterns.js';
+import { bays, beacons, cranes, heartbeat, hover, interrupts, kiln, orders, ring } from '../../bench/patterns.js';
 import { verify } from '../../dist/index.js';
 import { file, model, script, testWith } from '../support/models.js';
 
@@ -61,6 +61,17 @@ for (const [name, chart, invariant] of [
   );
 }
 
+testWith('cvc5')(
+  'what never gets into a queue is proved never to come out, in IEEE arithmetic and with a certificate',
+  async () => {
+    const { verdict, arithmetic, certificate } = await resultOf(orders(5), '~in(Shop.Scrap)', { certificate: true });
+    expect([verdict, arithmetic]).toEqual(['proved', 'machine']);
+    const { stdout } = spawnSync('cvc5', ['--decision=internal', '--tlimit=60000', file('proof.smt2', certificate)]);
+    expect(String(stdout).trim()).toBe('unsat');
+  },
+  SLOW,
+);
+
 test.each([
   ['the last step of a long timer', kiln(8), 'soaked < 2879999', 2_880_001],
   ['two long timers in a row', kiln(800), '~done', 432_000_002],
@@ -68,6 +79,7 @@ test.each([
   ['a ring that takes one too many', ring(6, 7), 'last >= 5', 15],
   ['every flag set', bays(20), 'vacant > 0', 21],
   ['a low bit alone', interrupts('uint32'), 'implies(in(Cpu.Handler), enabled > 15)', 3],
+  ['an order that is not screened out', orders(6), '~in(Shop.Scrap)', 3],
   ['parallel states in turn', cranes(6, 4), 'working < 4', 2002],
   ['one hard step and a long wait', hover(90_000), '~in(Fly.Docked)', 90_002],
   ['a function just past its bound', always('y = log(u + 1);'), 'implies(u < 6.39, y < 2)', 1],

@@ -137,6 +137,25 @@ test('a variable with no first value may start with any, and arithmetic may give
   expect(proofsOn(board)).toEqual([false, true, false]);
 });
 
+test('a test against a free constant is remembered, but not one against a variable that changes', async () => {
+  const [code, key, moving, u] = ['code', 'key', 'moving', 'u'].map((name) => leaf(name, { sort: 'real' }));
+  const [isOpen, isAlsoOpen] = ['open', 'also open'].map((name) => leaf(name, { sort: 'bool' }));
+  const system = {
+    state: [
+      variable(code, 1, u),
+      variable(key, undefined, key),
+      variable(moving, 2, code),
+      variable(isOpen, false, eq(u, key)),
+      variable(isAlsoOpen, false, eq(u, moving)),
+    ],
+    inputs: [u],
+    constraint: true,
+    goals: [and(isOpen, not(eq(code, key))), and(not(isOpen), eq(code, key)), and(isAlsoOpen, not(eq(code, moving)))],
+  };
+  expect(proofsOn(await proveAll(system))).toEqual([true, false, false]);
+  expect(expectRunInSkeleton(system)).toBeGreaterThan(2);
+});
+
 test('lemmas that lean on a false one fall with it', () => {
   // Latch 1 stays off, 2 takes an input, 3 follows 2, and 4 starts on.
   const latches = [

@@ -5,7 +5,7 @@ import { lazyStep } from '../../dist/logic/lazy-step.js';
 import { GuidedEncoder } from '../../dist/logic/smt-guided.js';
 import { generatedStep } from '../../dist/logic/step-code.js';
 import { all, apply, eq, leaf } from '../../dist/logic/term.js';
-import { evaluate, termsUnder } from '../../dist/logic/traverse.js';
+import { evaluate, rebuild, rebuildLazily, termsUnder } from '../../dist/logic/traverse.js';
 import { Words } from '../../dist/logic/words.js';
 import { Deadline } from '../../dist/support/deadline.js';
 import { Random } from '../../dist/support/random.js';
@@ -102,4 +102,15 @@ test.each([
     big += evaluate(termsUnder(system.goals), valueOf).some((value) => typeof value === 'bigint');
   }
   expect(big).toBeGreaterThan(5);
+});
+
+test('rebuilding lazily gives the very terms that rebuilding all gives', () => {
+  let open = 0;
+  for (const { system, values } of systems(300)) {
+    const known = new Map(system.inputs.slice(0, 3).map((input, at) => [input, values[at]]));
+    const eager = system.goals.map(rebuild(termsUnder(system.goals), (term) => known.get(term)));
+    system.goals.map(rebuildLazily(known)).forEach((goal, at) => expect(goal === eager[at]).toBe(true));
+    open += eager.some((goal) => typeof goal === 'object');
+  }
+  expect(open).toBeGreaterThan(30);
 });

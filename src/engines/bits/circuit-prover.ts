@@ -15,8 +15,8 @@ export interface RoundResult {
   /** Those that have joined the invariant. */
   cubes: Cube[];
   proved: number[];
-  /** The goals that the circuit reaches, though the system need not. */
-  hopeless: number[];
+  /** The goals that the circuit reaches, though the system need not, each with the cubes on its way. */
+  ways: Map<number, Cube[]>;
 }
 
 function lasting(milliseconds: number): () => boolean {
@@ -44,13 +44,13 @@ export class CircuitProver {
   /** The first round tries the guesses alone. */
   round(goals: readonly number[], isFirst: boolean): RoundResult {
     const { invariant } = this;
-    const hopeless = isFirst ? [] : this.deepen(goals);
+    const ways = isFirst ? new Map() : this.deepen(goals);
     const breaches = this.breaches.filter((cube) => !this.reached.meets(cube));
     const cubes = invariant.extend([...(this.frames?.candidates ?? []), ...breaches]);
     this.breaches = breaches.filter((cube) => !cubes.includes(cube));
     this.frames?.assume(cubes);
-    const askable = isFirst || cubes.length > 0 ? goals.filter((goal) => !hopeless.includes(goal)) : [];
-    return { cubes, hopeless, proved: askable.filter((goal) => invariant.excludes(goal)) };
+    const askable = isFirst || cubes.length > 0 ? goals.filter((goal) => !ways.has(goal)) : [];
+    return { cubes, ways, proved: askable.filter((goal) => invariant.excludes(goal)) };
   }
 
   private startFrames(): Frames {
@@ -61,13 +61,16 @@ export class CircuitProver {
     return frames;
   }
 
-  /** Gives the goals that the circuit reaches. */
-  private deepen(goals: readonly number[]): number[] {
+  private deepen(goals: readonly number[]): RoundResult['ways'] {
     const frames = (this.frames ??= this.startFrames());
     // What keeps a guess true is mostly the very reason why a goal is never reached.
-    this.breaches = this.breaches.filter((cube) => frames.avoid(cube, lasting(GUESS_TIME)));
-    const hopeless = goals.filter((goal) => !frames.keepOut(goal, lasting(GOAL_TIME)));
+    this.breaches = this.breaches.filter((cube) => !frames.avoid(cube, lasting(GUESS_TIME)));
+    const ways: RoundResult['ways'] = new Map();
+    for (const goal of goals) {
+      const way = frames.keepOut(goal, lasting(GOAL_TIME));
+      if (way) ways.set(goal, way);
+    }
     frames.deepen();
-    return hopeless;
+    return ways;
   }
 }

@@ -110,12 +110,12 @@ export class Frames {
     return kept;
   }
 
-  /** False if a run enters the cube. */
-  private block(first: Obligation, isWanted: () => boolean): boolean {
+  /** If a run enters the cube, gives the cubes that it passes, from one that is known to be reached. */
+  private block(first: Obligation, isWanted: () => boolean): Cube[] | undefined {
     const stack = [first];
     while (stack.length > 0 && isWanted()) {
       const { cube, level } = stack[stack.length - 1];
-      if (level === 0 || this.reached.meets(cube)) return false;
+      if (level === 0 || this.reached.meets(cube)) return stack.map((each) => each.cube).reverse();
       const core = this.unentered(cube, level);
       if (!core) {
         stack.push({ cube: this.lifted(this.solver.outside(cube, 'next')), level: level - 1 });
@@ -127,20 +127,22 @@ export class Frames {
       while (reach < this.top && this.unentered(lemma, reach + 1)) reach++;
       this.learn(lemma, reach);
     }
-    return true;
+    return undefined;
   }
 
-  /** Adds lemmas until the last frame keeps a goal out. False if a run of the circuit reaches it. */
-  keepOut(goal: number, isWanted: () => boolean): boolean {
+  /** Adds lemmas until the last frame keeps a goal out. If a run of the circuit reaches it instead, gives the cubes on its way. */
+  keepOut(goal: number, isWanted: () => boolean): Cube[] | undefined {
     const literal = this.circuit.goals[goal];
-    while (isWanted() && this.solver.allows([this.frames[this.top].isOn, literal]))
-      if (!this.block({ cube: this.lifted([-literal]), level: this.top }, isWanted)) return false;
-    return true;
+    let way: Cube[] | undefined;
+    while (!way && isWanted() && this.solver.allows([this.frames[this.top].isOn, literal]))
+      way = this.block({ cube: this.lifted([-literal]), level: this.top }, isWanted);
+    return way;
   }
 
   /** The same for a cube. */
-  avoid(cube: Cube, isWanted: () => boolean): boolean {
-    return this.candidates.some((known) => isWithin(cube, known)) || this.block({ cube, level: this.top }, isWanted);
+  avoid(cube: Cube, isWanted: () => boolean): Cube[] | undefined {
+    const isAvoided = this.candidates.some((known) => isWithin(cube, known));
+    return isAvoided ? undefined : this.block({ cube, level: this.top }, isWanted);
   }
 
   /** Adds a frame, and moves each lemma as far as it holds. */

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import type { Cube } from '../../logic/circuit.js';
 import { Skeleton } from '../../logic/skeleton.js';
 import { compileStep, type StepFunction } from '../../logic/step-function.js';
-import { isTerm } from '../../logic/term.js';
+import { isTerm, not } from '../../logic/term.js';
 import { isStackOverflow } from '../../support/errors.js';
 import type { Board, Proof, Task } from '../board.js';
 import { trueAtStart } from '../guesses/guesser.js';
@@ -58,12 +58,15 @@ class SkeletonProofs {
     return latches;
   }
 
-  private post({ cubes, proved, hopeless }: RoundResult, isFirst: boolean): void {
+  private post({ cubes, proved, ways }: RoundResult, isFirst: boolean): void {
     const { board, task, skeleton } = this;
     this.cubes.push(...cubes);
     // These need no other lemma, so any proof may use them.
     if (isFirst) board.lemmas.push(...cubes.map((cube) => skeleton.excluding(cube)));
-    for (const position of hopeless) this.hopeless.add(position);
+    for (const [position, way] of ways) {
+      this.hopeless.add(position);
+      board.routes.push({ goal: task.goals[position], waypoints: way.map((cube) => not(skeleton.excluding(cube))) });
+    }
     for (const goal of proved.map((position) => task.goals[position]).filter((each) => board.isOpen(each))) {
       board.prove(goal, 'pdr', this.proof, 'reals');
       board.learn(goal, Infinity, 'machine');
@@ -72,19 +75,15 @@ class SkeletonProofs {
 
   async run(worker: Worker, reached: BorrowedStates): Promise<void> {
     const { circuit } = this.skeleton;
-    const patience = setTimeout(
-      () => void worker.terminate(),
-      LEAST_PATIENCE + PATIENCE_PER_VARIABLE * circuit.variables,
-    ).unref();
+    const patience = LEAST_PATIENCE + PATIENCE_PER_VARIABLE * circuit.variables;
     worker.postMessage(circuit);
-    for (let isFirst = true; this.hopeful.length > 0; isFirst = false) {
+    for (let [isFirst, end] = [true, Infinity]; this.hopeful.length > 0 && performance.now() < end; isFirst = false) {
       const states = reached.take(STATES_PER_ROUND).map((state) => this.latchesIn(state));
       const result = await ask(worker, { goals: this.hopeful, states, isFirst });
-      if (!result || this.board.closed) break;
+      if (!result || this.board.closed) return;
       this.post(result, isFirst);
-      if (isFirst || result.proved.length + result.hopeless.length > 0) patience.refresh();
+      if (isFirst || result.proved.length + result.ways.size > 0) end = performance.now() + patience;
     }
-    clearTimeout(patience);
   }
 }
 
