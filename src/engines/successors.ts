@@ -3,7 +3,8 @@ import { product } from '../support/collections.js';
 import { type Constant, OPERATORS } from '../logic/operators.js';
 import { compileStep, constantOf } from '../logic/step-function.js';
 import { type System, termsOf } from '../logic/system.js';
-import { isTerm, type Scalar, type Term } from '../logic/term.js';
+import { tableOf } from '../logic/term-table.js';
+import { isTerm, type Term } from '../logic/term.js';
 import type { Choices } from './partition.js';
 
 /** Lists the steps out of a state, one at a time. Each fills `inputs`, `next` and `goals`. */
@@ -81,9 +82,9 @@ interface Operation {
  * one of 24 inputs in each state then has 2 successors, not 2^24.
  */
 class DemandedCombinations extends Successors {
-  private readonly values: Constant[] = [0];
+  private readonly values: Constant[];
   /** For each value, an input that it waits for, or KNOWN. */
-  private readonly waitsFor: number[] = [KNOWN];
+  private readonly waitsFor: number[];
   private readonly ofState: Operation[] = [];
   private readonly ofInputs: Operation[] = [];
   private readonly stateAt: number[];
@@ -99,32 +100,19 @@ class DemandedCombinations extends Successors {
     private readonly choices: Choices[],
   ) {
     super(system);
-    const terms = termsOf(system);
-    const positions = new Map<Scalar, number>();
-    const place = (value: Scalar): number => {
-      if (!positions.has(value)) {
-        positions.set(value, this.values.push(isTerm(value) ? 0 : value) - 1);
-        this.waitsFor.push(KNOWN);
-      }
-      return positions.get(value) as number;
-    };
-    const varying = new Set<Scalar>(system.inputs);
-    for (const term of terms) {
-      if (term.op === 'leaf') continue;
-      if (term.args.some((arg) => varying.has(arg))) varying.add(term);
-      const [a, b = 0, c = 0] = term.args.map(place);
-      (varying.has(term) ? this.ofInputs : this.ofState).push({
-        op: term.op,
-        at: place(term),
-        a,
-        b,
-        c,
-        compute: OPERATORS[term.op],
-      });
+    const { rows, operands, stateAt, inputAt, nextAt, goalAt, constraintAt } = tableOf(system);
+    this.values = rows.map((row) => (isTerm(row) ? 0 : row));
+    this.waitsFor = rows.map(() => KNOWN);
+    const varying = new Set(inputAt);
+    for (const [at, row] of rows.entries()) {
+      if (!isTerm(row) || row.op === 'leaf') continue;
+      const [a, b, c] = operands.subarray(4 * at, 4 * at + 3);
+      if (varying.has(a) || varying.has(b) || varying.has(c)) varying.add(at);
+      (varying.has(at) ? this.ofInputs : this.ofState).push({ op: row.op, at, a, b, c, compute: OPERATORS[row.op] });
     }
-    this.stateAt = system.state.map(({ leaf }) => place(leaf));
-    this.inputAt = system.inputs.map(place);
-    this.resultAt = [...system.state.map(({ next }) => next), ...system.goals, system.constraint].map(place);
+    this.stateAt = [...stateAt];
+    this.inputAt = [...inputAt];
+    this.resultAt = [...nextAt, ...goalAt, constraintAt];
   }
 
   start(state: Float64Array): void {
