@@ -77,11 +77,12 @@ export function brokenLinkWarnings(root: Block, damaged: ReadonlySet<string>): s
 export async function loadDictionaries(
   files: Iterable<ModelFile>,
   { project, folder, warnings }: Search,
-): Promise<{ dictionaries: LinkedData[]; missing: string[] }> {
+): Promise<{ dictionaries: LinkedData[]; missing: string[]; damagedFiles: string[] }> {
   const fileName = (path: string): string => basename(path.replaceAll('\\', '/'));
   const names = new Set([...files].flatMap(({ dataSources }) => dataSources.map(fileName)));
   const dictionaries: LinkedData[] = [];
   const missing: string[] = [];
+  const damagedFiles: string[] = [];
   for (const name of names) {
     // Where several are equally near, all are read, so that any entry on which they differ is a conflict.
     const found = project.files.nearest(name, [''], folder);
@@ -94,8 +95,9 @@ export async function loadDictionaries(
       }
     } catch (error) {
       missing.push(name);
+      damagedFiles.push(...found);
       warnings.push(`data dictionary ${name}: ${messageOf(error)}`);
     }
   }
-  return { dictionaries, missing };
+  return { dictionaries, missing, damagedFiles };
 }

@@ -69,7 +69,7 @@ async function assemble(path: string, file: ModelFile, project: Project, instanc
   const warnings = [...project.warnings];
   const search = { project, folder, warnings, libraryWarnings };
   const { libraries, damaged } = await loadLibraries(file, search);
-  const { dictionaries, missing } = await loadDictionaries(libraries.values(), search);
+  const { dictionaries, missing, damagedFiles } = await loadDictionaries(libraries.values(), search);
   const root = buildDiagram(file, libraries);
   libraryWarnings.push(...brokenLinkWarnings(root, damaged));
   const referredSets = dictionaries.flatMap(
@@ -96,6 +96,7 @@ async function assemble(path: string, file: ModelFile, project: Project, instanc
       ...callbacks(),
       dictionaries,
       missingDictionaries: missing,
+      damagedFiles,
       modelWorkspace: file.workspace,
       customCode: customCodeOf(settings),
     });

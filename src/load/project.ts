@@ -55,11 +55,11 @@ export class Project {
         const bindings = this.files.matFile(file);
         if (!bindings)
           throw new ChartcheckError('damaged-file', 'neither a dictionary nor a MAT-file that can be read');
-        return { bindings, members: new Map(), references: [], configurations: new Map() };
+        return { file, bindings, members: new Map(), references: [], configurations: new Map() };
       }
       const { designData, references, configurations, rawValues } = readDictionary(await readBytes(file));
       const bindings = bindingsOf(designData, this.files.label(file));
-      return { bindings, members: indexMembers(bindings), references, configurations, rawValues };
+      return { file, bindings, members: indexMembers(bindings), references, configurations, rawValues };
     });
   }
 }

@@ -9,7 +9,7 @@ import {
 import type { ModelFile } from '../model/container.js';
 import { ancestorsOf, type Block, blocksUnder, isCommented, parameter } from '../model/diagram.js';
 import { child, childrenOf, property } from '../model/node.js';
-import { getOrAdd, own } from '../support/collections.js';
+import { getOrAdd, own, unique } from '../support/collections.js';
 import type { Element } from '../support/element.js';
 import { ChartcheckError } from '../support/errors.js';
 import { oneLine, splitList, suggestion } from '../support/text.js';
@@ -103,6 +103,7 @@ class SystemReader {
   private readonly tables = new Map<ModelFile, number>();
   private readonly ids = new Set<string>();
   private readonly workspace: Workspace;
+  private readonly adoptedFrom = new Map<Workspace, Set<string>>();
 
   constructor(
     model: Model,
@@ -122,7 +123,19 @@ class SystemReader {
     const marked = text.replace(/(?<![\w.'])[A-Za-z]\w*/g, (name) =>
       this.configured.includes(name) ? `${name}__given` : name,
     );
-    return this.workspace.adopt(marked, from).replaceAll('__given', '');
+    const adopted = this.workspace.adopt(marked, from).replaceAll('__given', '');
+    if (adopted !== text) getOrAdd(this.adoptedFrom, from, () => new Set()).add(adopted);
+    return adopted;
+  }
+
+  /** Adds digests of what lies behind the values that are not known, for a comparison. */
+  withDigests(program: SystemProgram): SystemProgram {
+    const restsOnUnknown = (texts: Set<string>): boolean =>
+      Object.values(this.definitionsFor([...texts]).values).some(({ text }) => text === null);
+    const masks = [...this.adoptedFrom].flatMap(([{ maskCode }, texts]) => (restsOnUnknown(texts) ? maskCode : []));
+    const { definitions } = program;
+    const digests = this.workspace.digestsFor(mentionsIn(program), definitions, unique(masks).sort().join());
+    return { ...program, definitions: { ...definitions, ...digests } };
   }
 
   private tableOf(file: ModelFile): number | undefined {
@@ -320,7 +333,10 @@ export async function readSystem(
   const root = reader.read(top, instanceOf(model));
   await reader.readReferences();
   if (root.problem) throw new ChartcheckError('unsupported', `${path}: ${root.problem}`);
-  return { program: programOf(model, top, root, reader), warnings: [...replaced, ...reader.warnings] };
+  return {
+    program: reader.withDigests(programOf(model, top, root, reader)),
+    warnings: [...replaced, ...reader.warnings],
+  };
 }
 
 /** A whole model, with the models that it refers to left closed. */
@@ -340,17 +356,21 @@ export function readFunction(model: Model, subsystem: Block): SystemProgram | un
 
 const instanceOf = (model: Model): Instance => ({ model, path: '', id: '', within: [model.file.name] });
 
-function programOf(model: Model, top: Block, root: DiagramBlock, reader: SystemReader): SystemProgram {
-  const fixedStep = model.fixedStep && reader.adopt(model.fixedStep, model.workspaceAt(model.root));
-  const mentions = [root, ...blocksIn(root)].map(({ parameters, expressions, chart }) => [
+const mentionsIn = ({ root, fixedStep }: Pick<SystemProgram, 'root' | 'fixedStep'>): unknown => [
+  [root, ...blocksIn(root)].map(({ parameters, expressions, chart }) => [
     { ...parameters, ...expressions },
     chart?.program.data.map(({ type }) => type),
-  ]);
+  ]),
+  fixedStep,
+];
+
+function programOf(model: Model, top: Block, root: DiagramBlock, reader: SystemReader): SystemProgram {
+  const fixedStep = model.fixedStep && reader.adopt(model.fixedStep, model.workspaceAt(model.root));
   return {
     model: model.file.name,
     path: top.parent ? chartPath(top) : '/',
     root: { ...root, parameters: { ...root.parameters, ...modelParameters(model) } },
-    definitions: reader.definitionsFor([mentions, fixedStep]),
+    definitions: reader.definitionsFor(mentionsIn({ root, fixedStep })),
     fixedStep,
     defaultType: model.settings.get('DefaultUnderspecifiedDataType') === 'single' ? 'single' : 'double',
     booleanLogic: model.settings.get('BooleanDataType') !== 'off',

@@ -1,9 +1,10 @@
 /** Opens a model file of any format into one tree of nodes. */
+import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
 import { ChartcheckError } from '../support/errors.js';
 import { enforceLimit } from '../support/limits.js';
 import { isTextPackage, isZip, type Parts, readTextPackage, readZip } from './archive.js';
-import { readMatDataRecord, readMatVariables } from './mat-file.js';
+import { readMatDataRecord, readMatVariables, withoutDate } from './mat-file.js';
 import { decodeMdl, nestStateflow, parseMdl } from './mdl.js';
 import { child, childrenOf, descendants, newNode, type Node, property } from './node.js';
 import { type ActiveSettings, blockDefaultsIn, inlineSettings, packagedSettings } from './settings.js';
@@ -29,10 +30,11 @@ export interface ModelFile extends ActiveSettings {
 
 /** Where the model workspace gets its variables. */
 export type ModelWorkspace =
-  | { kind: 'stored'; variables: StoredVariables }
+  /** `digest` covers the bytes that hold them. */
+  | { kind: 'stored'; variables: StoredVariables; digest(): string }
   | { kind: 'code'; code: string }
   | { kind: 'file'; name: string }
-  | { kind: 'unreadable' };
+  | { kind: 'unreadable'; digest(): string };
 
 const DIAGRAM_TAGS = ['Model', 'Library', 'Subsystem'];
 const WORKSPACE_PART = /^simulink\/modelworkspace\.\w+$/i;
@@ -61,16 +63,22 @@ function releaseOfVersion(version: string | undefined): string | null {
 const workspaceSetting = (diagram: Node, name: string): string | undefined =>
   property(diagram, `ModelWorkspace/${name}`) ?? property(diagram, name);
 
-function workspaceOf(diagram: Node, stored: StoredVariables | undefined): ModelWorkspace {
+function workspaceOf(
+  diagram: Node,
+  stored: StoredVariables | undefined,
+  raw: Uint8Array | string = '',
+): ModelWorkspace {
+  let known: string | undefined;
+  const digest = (): string => (known ??= createHash('sha256').update(raw).digest('hex').slice(0, 16));
   const source = workspaceSetting(diagram, 'WSDataSource') ?? 'Model File';
   if (/code$/i.test(source)) {
     const code = workspaceSetting(diagram, 'WSMATLABCode') ?? workspaceSetting(diagram, 'WSMCode');
-    return code === undefined ? { kind: 'unreadable' } : { kind: 'code', code };
+    return code === undefined ? { kind: 'unreadable', digest } : { kind: 'code', code };
   }
   if (/^(model|mdl)[- ]file$/i.test(source))
-    return stored ? { kind: 'stored', variables: stored } : { kind: 'unreadable' };
+    return stored ? { kind: 'stored', variables: stored, digest } : { kind: 'unreadable', digest };
   const name = workspaceSetting(diagram, 'WSSourceFileName');
-  return name ? { kind: 'file', name } : { kind: 'unreadable' };
+  return name ? { kind: 'file', name } : { kind: 'unreadable', digest };
 }
 
 function dataSourcesOf(diagram: Node, external?: Node): string[] {
@@ -126,7 +134,11 @@ function fromPackage(name: string, parts: Parts): ModelFile {
     }),
     ...packagedSettings(parts, diagram),
     blockDefaults: blockDefaultsIn(parts.xml('simulink/bddefaults.xml'), diagram),
-    workspace: workspaceOf(diagram, workspace ? readMatVariables(workspace) : new Map()),
+    workspace: workspaceOf(
+      diagram,
+      workspace ? readMatVariables(workspace) : new Map(),
+      workspace && withoutDate(workspace),
+    ),
     dataSources: dataSourcesOf(diagram, parts.xml('simulink/ExternalDataSourceSettings.xml')),
   };
 }
@@ -135,6 +147,7 @@ function fromSections(name: string, top: Node): ModelFile {
   const diagram = top.children.find(({ tag }) => DIAGRAM_TAGS.includes(tag)) ?? newNode('Model');
   const dataTag = workspaceSetting(diagram, 'WSMdlFileData');
   const record = childrenOf(child(top, 'MatData'), 'DataRecord').find((node) => property(node, 'Tag') === dataTag);
+  const data = property(record, 'Data') ?? '';
   const stateflow = child(top, 'Stateflow');
   return {
     name,
@@ -143,7 +156,7 @@ function fromSections(name: string, top: Node): ModelFile {
     ...chartsOf(stateflow && nestStateflow(stateflow), (chart) => chart),
     ...inlineSettings(diagram),
     blockDefaults: blockDefaultsIn(diagram),
-    workspace: workspaceOf(diagram, dataTag ? readMatDataRecord(property(record, 'Data') ?? '') : new Map()),
+    workspace: workspaceOf(diagram, dataTag ? readMatDataRecord(data) : new Map(), data),
     dataSources: dataSourcesOf(diagram),
   };
 }

@@ -13,6 +13,7 @@ const ELEMENT = { int32: 5, matrix: 14, compressed: 15, utf8: 16 };
 const CLASS = { cell: 1, struct: 2, char: 4, firstNumeric: 6 };
 const ATTRIBUTE = { logical: 2, complex: 8 };
 const NUMERIC_CLASSES = 'double single int8 uint8 int16 uint16 int32 uint32 int64 uint64'.split(' ');
+const HEADER_TEXT_BYTES = 116;
 const FILE_HEADER_BYTES = 128;
 const STREAM_HEADER_BYTES = 8;
 const READERS: Record<number, { size: number; read(data: Buffer, at: number): number | bigint }> = {
@@ -141,6 +142,10 @@ function readVariables(bytes: Uint8Array, layout: 'fields' | 'pairs'): StoredVar
 
 /** The variables of a MAT-file or of an `.mxarray` part; undefined if it is of another kind, or damaged. */
 export const readMatVariables = (bytes: Uint8Array): StoredVariables | undefined => readVariables(bytes, 'fields');
+
+/** A MAT-file begins with a text that says when it was saved. */
+export const withoutDate = (bytes: Uint8Array): Uint8Array =>
+  Buffer.from(bytes.subarray(0, 6)).toString() === 'MATLAB' ? bytes.subarray(HEADER_TEXT_BYTES) : bytes;
 
 /** The variables in a `MatData` record of a classic `.mdl`, which packs six bits into each character. */
 export function readMatDataRecord(text: string): StoredVariables | undefined {

@@ -35,6 +35,10 @@ export class Digests {
     return code && hash(`${code.replace(/\r/g, '')} ${behind}${data}`);
   }
 
+  ofFile(file: string): string {
+    return this.summaryOf(file).digest;
+  }
+
   private ofFilesBehind(kind: Kind, first: string, folder: string): string {
     const words = new Set([first]);
     const reached = new Set<string>();

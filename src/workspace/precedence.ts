@@ -16,6 +16,7 @@ import { Follower } from './follower.js';
 import { Frame } from './frames.js';
 import type { ProjectFiles } from './project-files.js';
 import type { Scripts } from './scripts.js';
+import { storedFor, type StoredSource, unreadDataOf } from './stored-data.js';
 import { bindingsOf } from './stored-values.js';
 import { quoted } from './tokens.js';
 import { type Binding, isType, type Lookup, unknown } from './values.js';
@@ -29,9 +30,7 @@ export interface Callback {
 }
 
 /** The Design Data of a dictionary, or the variables of another linked data file. */
-export interface DataSource {
-  /** What is stored for each name, by which a change is noticed in a value that cannot be read. */
-  rawValues?: ReadonlyMap<string, () => string>;
+export interface DataSource extends StoredSource {
   bindings: ReadonlyMap<string, Binding>;
   members: MemberIndex;
 }
@@ -49,6 +48,8 @@ export interface Sources {
   dictionaries: DataSource[];
   /** The names of those that cannot be read. */
   missingDictionaries: string[];
+  /** The files of those among them that were found. */
+  damagedFiles: string[];
   modelWorkspace: ModelWorkspace;
   /** The C code in the model's settings, and the names of its files. */
   customCode: string;
@@ -135,12 +136,6 @@ function modelWorkspace({ modelWorkspace: stored, files, folder, modelName }: So
   return frame;
 }
 
-/** What the dictionaries store for the names in some code. */
-const storedIn = ({ dictionaries }: Sources, code: string): string =>
-  (code.match(/[A-Za-z]\w*/g) ?? [])
-    .flatMap((name) => dictionaries.flatMap(({ rawValues }) => rawValues?.get(name)?.() ?? []))
-    .join();
-
 /** Code that holds a handle to a model workspace or dictionary may overwrite what is stored there. */
 function withEdits(stored: Lookup, base: Lookup, edits: Frame[], byScripts: ReadonlyMap<string, Binding>): Lookup {
   return remembered((name) => {
@@ -178,7 +173,9 @@ export function workspacesOf(sources: Sources): ModelWorkspaces {
     global: withEdits(global, base, edits, sources.scripts.elsewhere),
     enumerationsWith: (member) => indexes.flatMap((index) => [...(index.get(member) ?? [])]),
     functionDigest: (name) => (files.definesFunction(name, folder) ? digests.of('function', name, folder) : undefined),
-    codeDigest: (code) => digests.of('variable', [code, ...modelCode].join('\n'), folder, storedIn(sources, code)),
+    codeDigest: (code) =>
+      digests.of('variable', [code, ...modelCode].join('\n'), folder, storedFor(code, sources, digests)),
+    unreadDataDigest: () => unreadDataOf(sources, digests),
     customCodeDigest: () => digests.of('c', sources.customCode, folder),
   });
   return { model, blockParameters: new Map(effects.flatMap(({ blockParameters }) => [...blockParameters])) };

@@ -31,6 +31,7 @@ export interface Surroundings {
   functionDigest(name: string): string | undefined;
   /** A digest of the model's callbacks, of this code, and of the scripts behind the names in both. */
   codeDigest(code: string): string;
+  unreadDataDigest(): string;
   customCodeDigest(): string;
 }
 
@@ -91,8 +92,15 @@ export class Workspace {
     return used;
   }
 
-  /** Digests of the code that is not followed, behind the strings in `mentions` and the definitions that they use. */
-  digestsFor(mentions: unknown, used: Definitions): Pick<Definitions, 'functions' | 'customCode' | 'unfollowedCode'> {
+  /**
+   * Digests of the code that is not followed, behind the strings in `mentions` and the definitions that they use.
+   * `innerMasks` is the code of any masks further in that have a say in those.
+   */
+  digestsFor(
+    mentions: unknown,
+    used: Definitions,
+    innerMasks = '',
+  ): Pick<Definitions, 'functions' | 'customCode' | 'unreadData' | 'unfollowedCode'> {
     const { surroundings } = this;
     const isPartlyUnknown = (text: string | null): boolean =>
       text === null || [...this.lackingFields].some((structure) => text.includes(structure));
@@ -107,7 +115,10 @@ export class Workspace {
     return {
       functions: Object.fromEntries(functions),
       customCode: surroundings.customCodeDigest(),
-      ...(unknowns.length > 0 && { unfollowedCode: surroundings.codeDigest(`${unknowns.sort()} ${this.maskCode}`) }),
+      unreadData: surroundings.unreadDataDigest(),
+      ...(unknowns.length > 0 && {
+        unfollowedCode: surroundings.codeDigest(`${unknowns.sort()} ${this.maskCode}${innerMasks}`),
+      }),
     };
   }
 

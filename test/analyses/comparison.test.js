@@ -263,3 +263,72 @@ test.each([
   const { results } = await diff(await revision('2', '9'), await revision(used, unused));
   expect(results[0].verdict).toBe(verdict);
 });
+
+const matElement = (type, data) =>
+  Buffer.concat([Buffer.from(Uint32Array.of(type, data.length).buffer), data, Buffer.alloc(-data.length & 7)]);
+const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+const matrix = (kind, name, content) =>
+  matElement(
+    14,
+    Buffer.concat([
+      matElement(6, words(kind, 0)),
+      matElement(5, words(1, 1)),
+      matElement(1, Buffer.from(name)),
+      content,
+    ]),
+  );
+/** A model workspace in which L is a cell that holds a number. */
+function workspaceWithCell(value, saved = 'Monday') {
+  const number = matrix(6, '', matElement(9, Buffer.from(Float64Array.of(value).buffer)));
+  const header = Buffer.from(`${`MATLAB 5.0 MAT-file, ${saved}`.padEnd(124)}\0\x01IM`);
+  return { 'simulink/modelworkspace.mat': Buffer.concat([header, matrix(1, 'L', number)]) };
+}
+async function halfInDictionary(name, value) {
+  const xml = `<DataSource><Object><P Name="Name">${name}</P><P Name="Value" Class="half">${value}</P></Object></DataSource>`;
+  return { 'd.sldd': await new JSZip().file('data/chunk0.xml', xml).generateAsync({ type: 'uint8array' }) };
+}
+const linked = { parameters: { DataDictionary: 'd.sldd' } };
+const readingK = (more) => during('y = K;', { data: { ...DATA, K: 'parameter double' }, ...more });
+const underMask = (parts) => ({
+  blocks: [{ name: 'S', mask: { K: 'L{1}' }, blocks: [{ name: 'C', chart: readingK() }] }],
+  parts,
+});
+const gainOf = (Gain, more) => ({
+  fixedStep: 1,
+  blocks: [
+    { name: 'u', type: 'Inport', Port: 1, OutDataTypeStr: 'double' },
+    { name: 'g', type: 'Gain', Gain },
+    { name: 'y', type: 'Outport', Port: 1 },
+  ],
+  lines: [
+    ['u', 1, 'g', 1],
+    ['g', 1, 'y', 1],
+  ],
+  ...more,
+});
+
+test.each([
+  ['a sample time', async (v) => [during('y = 1;', { sampleTime: 'L', ...linked }), await halfInDictionary('L', v)]],
+  ['a cell in the model workspace', (v) => [underMask(workspaceWithCell(v))]],
+  ['a whole model workspace', (v) => [readingK({ parts: { 'simulink/modelworkspace.mxarray': `opaque ${v}` } })]],
+  ['a whole dictionary', (v) => [readingK(linked), { 'd.sldd': `of another format ${v}` }]],
+  ["a block's parameter", async (v) => [gainOf('K', linked), await halfInDictionary('K', v)], '/'],
+  [
+    "a function in a block's parameter",
+    (v) => [gainOf('tuned(1)'), { 'tuned.m': `function r = tuned(x)\nr = erf(x) * ${v};\nend` }],
+    '/',
+  ],
+])('%s that cannot be read is equivalent only while it stays the same', async (_, describe, system) => {
+  const revision = async (value) => {
+    const [description, beside] = await describe(value);
+    return model(description, { beside });
+  };
+  const verdictAgainst = async (value) =>
+    (await diff(await revision(2), await revision(value), { system })).results[0].verdict;
+  expect([await verdictAgainst(2), await verdictAgainst(3)]).toEqual(['proved', 'unknown']);
+});
+
+test('a model workspace that was only saved again has not changed', async () => {
+  const [old, fresh] = ['Monday', 'Friday'].map((day) => model(underMask(workspaceWithCell(2, day))));
+  expect((await diff(await old, await fresh)).results[0].verdict).toBe('proved');
+});

@@ -1,4 +1,5 @@
 /** Lists the elements that were added, removed or edited between two revisions. */
+import type { Executable } from '../../chart/executable.js';
 import {
   allTransitions,
   type EventDeclaration,
@@ -29,16 +30,23 @@ export interface Described {
 export const triggerOf = ({ functionCall, edge }: EventDeclaration): string =>
   functionCall ? 'a function call' : edge ? `${edge} edge` : 'an edge';
 
+/** Whether anything may rest on code or data that is not modelled. A sample time does so without leaving an assumption. */
+export function leavesOpen({ assumptions, period, program: { timing } }: Executable): boolean {
+  const hasOpenTiming = timing.kind === 'periodic' && (!period || timing.offset !== undefined);
+  return hasOpenTiming || assumptions.some(({ kind }) => kind !== 'source');
+}
+
 /** The digests of code that is not modelled, by what it is. A stored program may be from before they were kept. */
-export function changedCode(programs: readonly Program[]): Change['details'] {
+export function changedCode(programs: readonly Pick<Program, 'definitions'>[]): Change['details'] {
   const [old, fresh] = programs.map(
-    ({ definitions: { functions = {}, customCode, unfollowedCode } }) =>
+    ({ definitions: { functions = {}, customCode, unreadData, unfollowedCode } }) =>
       new Map([
         ...Object.entries(functions).map(([name, digest]): [string, string | undefined] => [
           `the code of ${name}`,
           digest,
         ]),
         ['the custom code', customCode],
+        ['the data that cannot be read', unreadData],
         ['the code behind the unknown parameters', unfollowedCode],
       ]),
   );
@@ -211,17 +219,20 @@ export function changesBetween(oldElements: readonly Described[], newElements: r
   return [...changes, ...alone(olds, 'removed'), ...alone(news, 'added')];
 }
 
+/** Adds changes of code that is not modelled to those of the element that holds all the others. */
+export function withChangedCode(changes: Change[], tops: readonly Element[], code: Change['details']): Change[] {
+  const own = changes.find(({ element }) => element === tops[1]);
+  if (own) own.details.push(...code);
+  if (own || code.length === 0) return changes;
+  return [{ change: 'changed', element: tops[1], old: tops[0], details: code }, ...changes];
+}
+
 export function listChanges(oldProgram: Program, newProgram: Program): Change[] {
+  const programs = [oldProgram, newProgram];
   const changes = changesBetween(describeAll(oldProgram), describeAll(newProgram));
-  const code = changedCode([oldProgram, newProgram]);
-  const ofChart = changes.find(({ element }) => element.kind === 'chart');
-  if (ofChart) ofChart.details.push(...code);
-  else if (code.length > 0)
-    changes.unshift({
-      change: 'changed',
-      element: newProgram.root.element,
-      old: oldProgram.root.element,
-      details: code,
-    });
-  return changes;
+  return withChangedCode(
+    changes,
+    programs.map(({ root }) => root.element),
+    changedCode(programs),
+  );
 }

@@ -10,8 +10,10 @@ import {
   changesBetween,
   type Described,
   describeDefinitions,
+  leavesOpen,
   listChanges,
   oneSidedUnknowns,
+  withChangedCode,
 } from './changes.js';
 
 const sourceText = (siblings: readonly DiagramBlock[], { block, port }: LineSource): string =>
@@ -54,7 +56,11 @@ function chartPairs(systems: readonly SystemProgram[]): Program[][] {
 export function listSystemChanges(systems: readonly SystemProgram[]): Change[] {
   const [old, fresh] = systems.map(describeBlocks);
   return [
-    ...changesBetween(old, fresh),
+    ...withChangedCode(
+      changesBetween(old, fresh),
+      systems.map(({ root }) => root.element),
+      changedCode(systems),
+    ),
     ...chartPairs(systems).flatMap(([before, after]) => listChanges(before, after)),
   ];
 }
@@ -91,13 +97,13 @@ export function unmodelledSystemChanges(charts: readonly Chart[], changes: reado
       .filter(({ what }) => (!knowsTime && TIME_SETTING.test(what)) || (!knowsTypes && TYPE_SETTING.test(what)))
       .map(({ what }) => `${what} of ${subject} has changed, and what follows from that is not known`);
   };
-  const leavesOpen = sides.some(({ assumptions }) => assumptions.some(({ kind }) => kind !== 'source'));
+  const isOpen = !knowsTime || sides.some(leavesOpen);
   return unique([
     ...changes.flatMap(ofChange),
     ...exported.map(({ element }) => `${describeElement(element)} may be read outside the system, and is not compared`),
-    ...chartPairs(systems).flatMap((programs) => [
-      ...oneSidedUnknowns(programs),
-      ...(leavesOpen ? changedCode(programs) : []).map(({ what }) => `${what} has changed, and is not modelled`),
-    ]),
+    ...chartPairs(systems).flatMap(oneSidedUnknowns),
+    ...(isOpen ? [systems, ...chartPairs(systems)] : [])
+      .flatMap(changedCode)
+      .map(({ what }) => `${what} has changed, and is not modelled`),
   ]);
 }

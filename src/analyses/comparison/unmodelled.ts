@@ -7,7 +7,7 @@ import type { Chart } from '../../load/chart.js';
 import { supplementOf } from '../../load/config.js';
 import { unique } from '../../support/collections.js';
 import { describeElement } from '../../support/element.js';
-import { type Change, changedCode, oneSidedUnknowns, triggerOf } from './changes.js';
+import { type Change, changedCode, leavesOpen, oneSidedUnknowns, triggerOf } from './changes.js';
 import { isTriggered } from './interface.js';
 import { commonMultiples } from './schedule.js';
 import { unmodelledSystemChanges } from './system-changes.js';
@@ -102,8 +102,7 @@ function guessedChanges(sides: readonly Executable[], changes: readonly Change[]
 }
 
 function codeChanges(sides: readonly Executable[]): string[] {
-  const leavesOpen = sides.some(({ assumptions }) => assumptions.some(({ kind }) => kind !== 'source'));
-  const changed = leavesOpen ? changedCode(sides.map(({ program }) => program)) : [];
+  const changed = sides.some(leavesOpen) ? changedCode(sides.map(({ program }) => program)) : [];
   return changed.map(({ what }) => `${what} has changed, and is not modelled`);
 }
 
@@ -130,7 +129,7 @@ export function unmodelledChanges(charts: readonly Chart[], changes: readonly Ch
   const untracked = new Set(charts.flatMap(({ executable }) => executable.untracked));
   const ofUntracked = changes.filter(({ element }) => element.kind === 'data' && untracked.has(element.path));
   const sides = charts.map(({ executable }) => executable);
-  return [
+  return unique([
     ...visibleChanges(sides),
     ...timingChange(charts),
     ...offsetChange(charts),
@@ -141,5 +140,5 @@ export function unmodelledChanges(charts: readonly Chart[], changes: readonly Ch
     ...ofUntracked.map(({ element }) => `${describeElement(element)} has changed, and its values are not tracked`),
     ...oneSidedUnknowns(charts.map(({ program }) => program)),
     ...unmodelledSystemChanges(charts, changes),
-  ];
+  ]);
 }
