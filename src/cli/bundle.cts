@@ -13,7 +13,8 @@ const BYTECODE = path.join(__dirname, `../bundle/${process.versions.v8}-${proces
 function load(): Command & { script: vm.Script } {
   const cachedData = fs.existsSync(BYTECODE) ? fs.readFileSync(BYTECODE) : undefined;
   const source = `(function (module, require, __filename) {${fs.readFileSync(SCRIPT, 'utf8')}\n})`;
-  const script = new vm.Script(source, { filename: SCRIPT, cachedData });
+  // The bytecode keeps this name, so it must not hold the folder of the build.
+  const script = new vm.Script(source, { filename: path.basename(SCRIPT), cachedData });
   const loaded = { exports: {} as Command };
   script.runInThisContext()(loaded, require, SCRIPT);
   return { main: loaded.exports.main, script };

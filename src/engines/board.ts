@@ -115,8 +115,8 @@ export class Board {
   }
 
   /** Runs a piece of an engine's work on the main thread. It throws `Stopped` if the deadline ends it. */
-  inTime<T>(work: () => T): T {
-    return this.isLarge ? this.deadline.run(work) : work();
+  inTime<T>(work: () => T, mayBeLong = this.isLarge): T {
+    return mayBeLong ? this.deadline.run(work) : work();
   }
 
   /** A new board for another system, with this one's limits. */

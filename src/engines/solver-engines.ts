@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { hasDoubleValues } from '../logic/step-function.js';
 import { isLarge, termsOf } from '../logic/system.js';
 import { Stopped } from '../support/deadline.js';
+import { isStackOverflow } from '../support/errors.js';
 import { proveOnSkeleton } from './bits/skeleton-proofs.js';
 import { BoundedCheck } from './bmc.js';
 import type { Board, Task } from './board.js';
@@ -165,6 +166,7 @@ export class SolverEngines {
   private fail(error: unknown): void {
     if (this.closed) return;
     if (error instanceof SolverStopped || error instanceof Stopped) this.failure ??= error.message;
+    else if (isStackOverflow(error)) this.failure ??= 'the step nests too deeply for the solver';
     else this.bug ??= error;
   }
 

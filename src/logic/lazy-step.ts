@@ -41,25 +41,21 @@ class LazyStep {
   }
 
   private exactly(at: number): Constant {
-    if (this.stamps[at] < this.now) this.update(at);
     return this.kinds[at] === BIG || typeof this.exact[at] === 'bigint' ? this.exact[at] : this.values[at];
   }
 
-  private updateBig(at: number): void {
-    const [a, b, c] = this.operands.subarray(4 * at, 4 * at + 3);
+  /** For a choice, `b` is the arm that it takes. */
+  private computeBig(at: number, a: number, b: number): void {
     const { kinds, operators } = this.table;
-    this.exact[at] =
-      kinds[at] === Kind.ite
-        ? this.exactly(this.exactly(a) ? b : c)
-        : operators[at](this.exactly(a), this.exactly(b), 0);
+    this.exact[at] = kinds[at] === Kind.ite ? this.exactly(b) : operators[at](this.exactly(a), this.exactly(b), 0);
     this.values[at] = Number(this.exact[at]);
   }
 
+  /** It alone recurses, so that each level of nesting takes one frame of the stack. */
   private update(at: number): void {
     const { kinds, operands, values, stamps, now } = this;
     const kind = kinds[at];
     stamps[at] = now;
-    if (kind === BIG) return this.updateBig(at);
     let a = operands[4 * at];
     if (kind === Kind.ite) {
       a = at;
@@ -76,10 +72,11 @@ class LazyStep {
       values[at] = x;
       return;
     }
-    const b = operands[4 * at + 1];
+    const b = operands[4 * at + (kind === BIG && x === 0 && this.table.kinds[at] === Kind.ite ? 2 : 1)];
     if (stamps[b] < now) this.update(b);
     const y = values[b];
     if (kind <= Kind.or) values[at] = y;
+    else if (kind === BIG) this.computeBig(at, a, b);
     else if (kind === Kind.computed) values[at] = this.table.operators[at](x, y, 0) as number;
     else
       values[at] = (kind === Kind.not ? x === 0 : kind === Kind.eq ? x === y : kind === Kind.lt ? x < y : x <= y)

@@ -12,6 +12,9 @@ import { Words } from './words.js';
 
 /** Past this many variables, a test of a number is no longer followed into the choices that it is made of. */
 const MOST_FOLLOWED = 60_000;
+/** Past these, whatever is still to be written may go either way. A delay line alone can have a million latches. */
+const MOST_VARIABLES = 100_000;
+const MOST_LATCHES = 1200;
 /** With how many earlier tests of its operand a test is related. */
 const MOST_RELATED = 24;
 
@@ -93,6 +96,7 @@ export class Skeleton {
 
   private write(term: Term): Literal {
     const { gates } = this;
+    if (gates.variables > MOST_VARIABLES) return this.input();
     const [a, b, c] = term.args as readonly Scalar[];
     switch (term.op) {
       case 'leaf':
@@ -172,7 +176,7 @@ export class Skeleton {
   /** A latch for what `holdsOf` says of a state variable's value. For any other term, an input. */
   private latchOn(subject: Term, meaning: Scalar, holdsOf: (value: Scalar) => Scalar): Literal {
     const variable = this.variables.get(subject);
-    if (!variable) return this.input();
+    if (!variable || this.latches.length >= MOST_LATCHES) return this.input();
     const first = variable.initial === undefined ? undefined : holdsOf(variable.initial);
     const latch = { now: this.gates.fresh(), next: ON, initial: typeof first === 'boolean' ? first : undefined };
     this.latches.push(latch);

@@ -48,7 +48,12 @@ export function rebuildLazily(leaves: ReadonlyMap<Term, Scalar>): (old: Scalar) 
     const first = imageOf(args[0]);
     if (op === 'ite' && !isTerm(first)) image = imageOf(args[first ? 1 : 2]);
     else if ((op === 'and' || op === 'or') && first === (op === 'or')) image = first;
-    else image = apply(op, args.map(imageOf));
+    else {
+      // A plain loop takes no second frame of the stack.
+      const operands = [first];
+      for (let at = 1; at < args.length; at++) operands.push(imageOf(args[at]));
+      image = apply(op, operands);
+    }
     images.set(value, image);
     return image;
   };

@@ -1,5 +1,6 @@
 /** Holds bit fields, modes and small indices as single bits, which a solver handles far better than integers with `div` and `mod`. */
 import { getOrAdd, times } from '../support/collections.js';
+import { Recursion } from '../support/recursion.js';
 import { isInteger, type Shape, shapeOf, signedWidthOf, widthOf } from './bit-shapes.js';
 import { normalize } from './operators.js';
 import type { Range } from './range.js';
@@ -17,6 +18,7 @@ const INDEX_TESTS = 3;
 /** A term is made of bits, only picks among constants, or needs arithmetic. */
 type Material = 'bits' | 'constants' | 'numbers';
 
+const isBitwise = ({ kind }: Shape): boolean => kind === 'and' || kind === 'or' || kind === 'xor';
 const power = (position: number): Scalar => normalize(1n << BigInt(position));
 
 /** The variables whose bits can reach these terms, over any number of steps. */
@@ -69,6 +71,7 @@ export class Words {
   readonly bitsOfLeaf = new Map<Leaf, Leaf[]>();
   private readonly bits = new Map<Term, Scalar[]>();
   private readonly materials = new Map<Term, Material>();
+  private readonly recursion = new Recursion();
   private readonly restated = new Map<Term, Scalar | undefined>();
 
   constructor(system: System) {
@@ -80,15 +83,20 @@ export class Words {
         times(widthOf(word) as number, (at) => leaf(`${word.name} bit ${at}`, { sort: 'bool' })),
       );
     // A variable whose next value needs arithmetic stays a number, and so does one that takes its value.
-    for (let isSettled = false; !isSettled;) {
-      this.materials.clear();
-      for (const term of terms) this.materialOf(term);
-      const calculated = [...this.bitsOfLeaf.keys()].filter(
-        (word) => this.materialOf(nextOf.get(word) ?? 0) === 'numbers',
-      );
-      for (const word of calculated) this.bitsOfLeaf.delete(word);
-      isSettled = calculated.length === 0;
+    const numbers = new Set<Scalar>(terms.filter((term) => this.materialOf(term) === 'numbers'));
+    const takers = new Map<Scalar, Term[]>();
+    for (const term of terms) {
+      const shape = shapeOf(term);
+      const sources = shape ? (isBitwise(shape) ? [] : shape.of) : [nextOf.get(term) ?? 0];
+      for (const source of sources) {
+        if (isTerm(source)) getOrAdd(takers, source, () => []).push(term);
+        else if (!isInteger(source)) numbers.add(term);
+      }
     }
+    for (const value of numbers) for (const taker of takers.get(value) ?? []) numbers.add(taker);
+    for (const word of this.bitsOfLeaf.keys()) if (numbers.has(word)) this.bitsOfLeaf.delete(word);
+    this.materials.clear();
+    for (const term of terms) this.materialOf(term);
   }
 
   private materialOf(value: Scalar): Material {
@@ -97,7 +105,7 @@ export class Words {
       if (value.op === 'leaf') return this.bitsOfLeaf.has(value) ? 'bits' : 'numbers';
       const shape = shapeOf(value);
       if (!shape) return 'numbers';
-      if (shape.kind === 'and' || shape.kind === 'or' || shape.kind === 'xor') return 'bits';
+      if (isBitwise(shape)) return 'bits';
       const parts = shape.of.map((part) => this.materialOf(part));
       // Adders do badly on wide numbers, and on long sums of conditions.
       const addsConditions =
@@ -115,7 +123,8 @@ export class Words {
     if (!isTerm(value)) return ((BigInt(value) >> BigInt(position)) & 1n) === 1n;
     const own = value.op === 'leaf' && this.bitsOfLeaf.get(value);
     if (own) return own[position];
-    return (getOrAdd(this.bits, value, () => [])[position] ??= this.derivedBit(value, position));
+    const known = getOrAdd(this.bits, value, () => []);
+    return known[position] ?? this.recursion.enter(() => (known[position] = this.derivedBit(value, position)));
   }
 
   private derivedBit(term: Term, position: number): Scalar {

@@ -17,15 +17,17 @@ import type { RoundRequest } from './worker.js';
 /** In milliseconds: how long it may go on without settling a goal. That grows with each variable of the circuit. */
 const LEAST_PATIENCE = 1500;
 const PATIENCE_PER_VARIABLE = 0.2;
-const MOST_VARIABLES = 200_000;
+const MOST_GUESSES = 500;
 const STATES_PER_ROUND = 1000;
 
-/** Undefined if the system is too large for one. */
+/** Undefined if the system nests too deeply. */
 function skeletonOf(board: Board, { system }: Task, states: readonly Float64Array[]): Skeleton | undefined {
   const guesses = [...nestingLemmas(system), ...(states.length > 0 ? unseenCodes(system, states) : [])];
   try {
-    const skeleton = board.inTime(() => new Skeleton(system, trueAtStart(system, guesses).filter(isTerm)));
-    return skeleton.circuit.variables <= MOST_VARIABLES ? skeleton : undefined;
+    return board.inTime(
+      () => new Skeleton(system, trueAtStart(system, guesses).filter(isTerm).slice(0, MOST_GUESSES)),
+      true,
+    );
   } catch (error) {
     if (isStackOverflow(error)) return undefined;
     throw error;
