@@ -40,13 +40,14 @@ function workplace() {
   return { run, write: (name, text) => writeFileSync(join(cwd, name), text) };
 }
 
-/** In a transcript, `...` stands for any text. */
+/** In a transcript, `...` stands for any text. Which engine has a proof first depends on how busy the machine is. */
 const patternOf = (shown) =>
   new RegExp(
     `^${shown
       .split(/\.\.\.(?:\n|$)/)
       .map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, '\\$&'))
-      .join('[^]*')}$`,
+      .join('[^]*')
+      .replace(/(?<=all steps \\\()(explicit|induction|pdr)/g, '(?:explicit|induction|pdr)')}$`,
   );
 
 function expectTranscript(run, transcript) {
