@@ -16,6 +16,8 @@ export interface PlacedChart {
   modelFunctions?: string[];
   /** All the Simulink Function blocks of the model, by the names of their functions. */
   functionBlocks?: ReadonlyMap<string, readonly FunctionBlock[]>;
+  /** A digest of the files and unknown values behind the blocks of its Simulink functions. */
+  behindOwnFunctions?(): string;
   /** What the names that it does not declare mean. */
   workspace: Workspace;
 }

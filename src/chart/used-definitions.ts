@@ -6,7 +6,7 @@ import type { Program } from './program.js';
 
 type FunctionBlocks = NonNullable<PlacedChart['functionBlocks']>;
 
-/** Covers the blocks of a function, the values that they name, and the functions that they call. */
+/** Covers the blocks of a function, the values and types that they name, and the functions that they call. */
 function digestOf(name: string, blocks: FunctionBlocks): string {
   const reached = new Set([name]);
   const parts: string[] = [];
@@ -15,7 +15,9 @@ function digestOf(name: string, blocks: FunctionBlocks): string {
       const [text, workspace] = [block.describe(), block.workspace()];
       const used = workspace.definitionsFor(text);
       const values = Object.entries(used.values).map(([key, value]) => [key, value.text]);
-      parts.push(JSON.stringify([text, values, workspace.digestsFor(text, used)]));
+      parts.push(
+        JSON.stringify([text, values, used.enums, used.buses, used.aliases, workspace.digestsFor(text, used)]),
+      );
       for (const word of namesIn(text, new Set())) reached.add(word);
     }
   return createHash('sha256').update(parts.sort().join()).digest('hex').slice(0, 16);
@@ -33,5 +35,11 @@ export function definitionsFor({ data, functions, root, timing }: Program, place
   const mentions = [data, functions, root, timing];
   const used = workspace.definitionsFor(mentions);
   const digests = workspace.digestsFor(mentions, used);
-  return { ...used, ...digests, functions: { ...digests.functions, ...digestsOfBlocks(mentions, functionBlocks) } };
+  const unfollowedCode = `${digests.unfollowedCode}${placed.behindOwnFunctions?.() ?? ''}`;
+  return {
+    ...used,
+    ...digests,
+    unfollowedCode,
+    functions: { ...digests.functions, ...digestsOfBlocks(mentions, functionBlocks) },
+  };
 }

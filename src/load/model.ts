@@ -9,6 +9,7 @@ import { locate } from '../support/errors.js';
 import { Frame } from '../workspace/frames.js';
 import { inside, workspacesOf } from '../workspace/precedence.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { digestUnder } from './behind-blocks.js';
 import { afterCallbacks, BlockWorkspaces, type Callbacks, callbacksOf, setterOf } from './block-workspaces.js';
 import { brokenLinkWarnings, findModelFile, loadDictionaries, loadLibraries } from './links.js';
 import { functionBlocksIn, placeBareChart, placeChart } from './placement.js';
@@ -54,7 +55,7 @@ export interface Model {
 function withArguments(workspace: Workspace, { texts, evaluatedIn, source }: ModelArguments): Workspace {
   const frame = new Frame();
   for (const [name, text] of texts) frame.put(name, { value: evaluatedIn.evaluate(text, source), source });
-  return inside(workspace, frame);
+  return inside(workspace, frame, `${JSON.stringify([...texts])}${evaluatedIn.maskCode}`);
 }
 
 /** What a referenced model gets from the one above it. */
@@ -109,8 +110,9 @@ async function assemble(path: string, file: ModelFile, project: Project, instanc
 
   const readBlocks = (subsystem: Block): unknown => readFunction(model, subsystem);
   let functionBlocks: PlacedChart['functionBlocks'];
-  const withFunctionBlocks = (placed: PlacedChart): PlacedChart => ({
+  const withFunctionBlocks = (block: Block, placed: PlacedChart): PlacedChart => ({
     ...placed,
+    behindOwnFunctions: () => digestUnder(block, workspaceIn),
     functionBlocks: (functionBlocks ??= functionBlocksIn(root, workspaceIn)),
   });
   const model: Model = {
@@ -129,10 +131,10 @@ async function assemble(path: string, file: ModelFile, project: Project, instanc
       const workspace = workspaceIn(block);
       const adopt = (text: string, from: Block | 'settings'): string =>
         workspace.adopt(text, workspaceAt(from === 'settings' ? root : from));
-      return withFunctionBlocks(placeChart(block, { model: file, fixedStep, workspace, adopt, readBlocks }));
+      return withFunctionBlocks(block, placeChart(block, { model: file, fixedStep, workspace, adopt, readBlocks }));
     },
     placeInSystem: (block) =>
-      withFunctionBlocks(placeBareChart(block, { model: file, workspace: workspaceIn(block), readBlocks })),
+      withFunctionBlocks(block, placeBareChart(block, { model: file, workspace: workspaceIn(block), readBlocks })),
     referenced: async (name, args) => {
       const found = findModelFile(name.replace(/\.(slx|mdl)$/i, ''), search);
       try {

@@ -16,6 +16,7 @@ import {
 } from '../model/surroundings.js';
 import { getOrAdd } from '../support/collections.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { digestUnder } from './behind-blocks.js';
 
 export const chartPath = (block: Block): string => block.path.replaceAll('\n', ' ');
 
@@ -65,7 +66,7 @@ export function functionBlocksIn(root: Block, workspaceIn: (block: Block) => Wor
     const name = functionNameOf(block);
     if (name === undefined || block.parent?.chart || isCommented(block)) continue;
     getOrAdd(found, name, () => []).push({
-      describe: () => describeSubsystem(block),
+      describe: () => `${describeSubsystem(block)}\n${digestUnder(block, workspaceIn)}`,
       workspace: () => workspaceIn(block),
     });
   }

@@ -1,4 +1,5 @@
 // Reads a model, or one of its subsystems, into the plain data of a system.
+import { dirname, resolve, sep } from 'node:path';
 import {
   blocksIn,
   type DiagramBlock,
@@ -9,12 +10,13 @@ import {
 import type { ModelFile } from '../model/container.js';
 import { ancestorsOf, type Block, blocksUnder, isCommented, parameter } from '../model/diagram.js';
 import { child, childrenOf, property } from '../model/node.js';
-import { getOrAdd, own, unique } from '../support/collections.js';
+import { getOrAdd, own } from '../support/collections.js';
 import type { Element } from '../support/element.js';
 import { ChartcheckError } from '../support/errors.js';
 import { oneLine, splitList, suggestion } from '../support/text.js';
 import type { Definitions } from '../workspace/definitions.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { BehindBlocks } from './behind-blocks.js';
 import { chartOfBlock } from './block-charts.js';
 import { BUILT_IN } from './links.js';
 import { drawnLine, lookOf } from './looks.js';
@@ -26,7 +28,7 @@ const IRRELEVANT = new RegExp(
   `^(${[
     'SID|BlockType|Name|Position|ZOrder|Ports|Name(Location|Placement)|ShowName|HideAutomaticName|Block(Mirror|Rotation)|Orientation',
     'Font\\w+|(Fore|Back)groundColor|DropShadow|Icon(Display|Shape)|DisplayOption|ShowPortLabels|ContentPreviewEnabled|PortSchema',
-    'Description|Tag|AttributesFormatString|UserData\\w*|RequirementInfo|Permissions|PermitHierarchicalResolution|Mask\\w+|\\w+Fcn',
+    'Description|Tag|AttributesFormatString|UserData\\w*|RequirementInfo|Permissions|PermitHierarchicalResolution|Mask\\w+|(?!MATLABFcn)\\w+Fcn',
     'Library\\w+|Source(Type|Product\\w+|LibraryInfo)|Ancestor\\w+|RTW\\w+|FunctionWithSeparateData|FunctionInterfaceSpec|Opaque',
     'State(MustResolve\\w+|StorageClass|Name|Identifier|SignalObject)|LockScale|ZeroCross|DisableCoverage|Multi[tT]hread\\w+',
     'DataTypeOverride\\w*|MinMaxOverflowLogging|RequestExecContextInheritance|MinAlgLoopOccurrences|PropExecContext\\w+',
@@ -103,13 +105,13 @@ class SystemReader {
   private readonly tables = new Map<ModelFile, number>();
   private readonly ids = new Set<string>();
   private readonly workspace: Workspace;
-  private readonly adoptedFrom = new Map<Workspace, Set<string>>();
 
   constructor(
     model: Model,
     top: Block,
     /** The names that the config gives values, which no mask may hide. */
     private readonly configured: readonly string[],
+    private readonly behind?: BehindBlocks,
   ) {
     this.workspace = model.workspaceIn(top);
   }
@@ -123,19 +125,15 @@ class SystemReader {
     const marked = text.replace(/(?<![\w.'])[A-Za-z]\w*/g, (name) =>
       this.configured.includes(name) ? `${name}__given` : name,
     );
-    const adopted = this.workspace.adopt(marked, from).replaceAll('__given', '');
-    if (adopted !== text) getOrAdd(this.adoptedFrom, from, () => new Set()).add(adopted);
-    return adopted;
+    return this.workspace.adopt(marked, from).replaceAll('__given', '');
   }
 
   /** Adds digests of what lies behind the values that are not known, for a comparison. */
   withDigests(program: SystemProgram): SystemProgram {
-    const restsOnUnknown = (texts: Set<string>): boolean =>
-      Object.values(this.definitionsFor([...texts]).values).some(({ text }) => text === null);
-    const masks = [...this.adoptedFrom].flatMap(([{ maskCode }, texts]) => (restsOnUnknown(texts) ? maskCode : []));
     const { definitions } = program;
-    const digests = this.workspace.digestsFor(mentionsIn(program), definitions, unique(masks).sort().join());
-    return { ...program, definitions: { ...definitions, ...digests } };
+    const digests = this.workspace.digestsFor(mentionsIn(program), definitions);
+    const unfollowedCode = `${digests.unfollowedCode}${this.behind?.digest()}`;
+    return { ...program, definitions: { ...definitions, ...digests, unfollowedCode } };
   }
 
   private tableOf(file: ModelFile): number | undefined {
@@ -184,7 +182,14 @@ class SystemReader {
       isOpaque && !block.brokenLink && !block.promotedTo.has(name)
         ? model.workspaceIn(block)
         : model.workspaceAt(block, name);
-    const adopted = Object.entries(parameters).map(([name, text]) => [name, this.adopt(text, workspaceOf(name))]);
+    const adopted = Object.entries(parameters).map(([name, text]) => {
+      const workspace = workspaceOf(name);
+      if (workspace !== this.workspace) this.behind?.addTexts(workspace, result.element.path, [text]);
+      // An S-function's parameters are a list of expressions.
+      return [name, this.adopt(name === 'Parameters' && text.includes(',') ? `[${text}]` : text, workspace)];
+    });
+    if (setter) this.behind?.addSetters(model.workspaceIn(block));
+    if (isOpaque && block.type !== 'ModelReference') this.behind?.addFiles(model.workspaceIn(block), block);
     const changed = adopted.filter(([name, text]) => text !== parameters[name]);
     if (changed.length > 0) result.expressions = Object.fromEntries(changed);
     try {
@@ -201,7 +206,11 @@ class SystemReader {
   /** Opens the models that Model blocks refer to, and those that these refer to. */
   async readReferences(): Promise<void> {
     for (const { block, result, instance } of this.references)
-      await this.readReference(block, result, instance).catch((error) => (result.problem = problemIn(error)));
+      await this.readReference(block, result, instance).catch((error) => {
+        // Two revisions in different folders have the same problem.
+        result.problem = problemIn(error).replaceAll(dirname(resolve(instance.model.path)) + sep, '');
+        this.behind?.addFiles(instance.model.workspaceIn(block), block);
+      });
   }
 
   private async readReference(block: Block, result: DiagramBlock, instance: Instance): Promise<void> {
@@ -215,6 +224,7 @@ class SystemReader {
     if (instance.within.includes(name)) refuse(`the model ${name} refers to itself`);
     const texts = modelArguments(block) ?? refuse('its model arguments are stored in a form that is not read');
     const args = { texts, evaluatedIn: instance.model.workspaceAt(block), source: `block ${oneLine(block.name)}` };
+    if (texts.size > 0) this.behind?.addTexts(args.evaluatedIn, result.element.path, texts.values());
     const model = (await instance.model.referenced(name, args)) ?? refuse(`the model ${name} is not at hand`);
     this.warnings.push(...model.warnings);
     if (model.fixedStep) result.parameters.ModelStep = this.adopt(model.fixedStep, model.workspaceAt(model.root));
@@ -329,7 +339,7 @@ export async function readSystem(
 ): Promise<{ program: SystemProgram; warnings: string[] }> {
   const top = subsystemAt(model, path);
   const replaced = applyConfiguredOptions(top, configured);
-  const reader = new SystemReader(model, top, configured);
+  const reader = new SystemReader(model, top, configured, new BehindBlocks());
   const root = reader.read(top, instanceOf(model));
   await reader.readReferences();
   if (root.problem) throw new ChartcheckError('unsupported', `${path}: ${root.problem}`);

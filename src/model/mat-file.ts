@@ -145,7 +145,9 @@ export const readMatVariables = (bytes: Uint8Array): StoredVariables | undefined
 
 /** A MAT-file begins with a text that says when it was saved. */
 export const withoutDate = (bytes: Uint8Array): Uint8Array =>
-  Buffer.from(bytes.subarray(0, 6)).toString() === 'MATLAB' ? bytes.subarray(HEADER_TEXT_BYTES) : bytes;
+  /^MATLAB [\d.]+ MAT-file/.test(Buffer.from(bytes.subarray(0, 24)).toString())
+    ? bytes.subarray(HEADER_TEXT_BYTES)
+    : bytes;
 
 /** The variables in a `MatData` record of a classic `.mdl`, which packs six bits into each character. */
 export function readMatDataRecord(text: string): StoredVariables | undefined {

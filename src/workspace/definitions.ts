@@ -54,9 +54,9 @@ export interface Definitions {
   functions?: Record<string, string>;
   /** A digest of the model's custom C code; empty if it has none. */
   customCode?: string;
-  /** Digests of the dictionaries and the model workspace of which nothing can be read; empty if there are none. */
+  /** Digests of the dictionaries, MAT-files and model workspace of which nothing can be read; empty if there are none. */
   unreadData?: string;
-  /** A digest of the code behind the definitions that are not known, if there are any. */
+  /** A digest of the code behind the definitions that are not known; empty if there are none. */
   unfollowedCode?: string;
 }
 

@@ -175,7 +175,12 @@ export function workspacesOf(sources: Sources): ModelWorkspaces {
     functionDigest: (name) => (files.definesFunction(name, folder) ? digests.of('function', name, folder) : undefined),
     codeDigest: (code) =>
       digests.of('variable', [code, ...modelCode].join('\n'), folder, storedFor(code, sources, digests)),
-    unreadDataDigest: () => unreadDataOf(sources, digests),
+    // A callback may load a file that cannot be read, or stop doing so.
+    unreadDataDigest: () =>
+      unreadDataOf(sources, digests) +
+      (frames.some(({ doubt }) => doubt) ? digests.of('variable', modelCode.join('\n'), folder) : ''),
+    filesDigest: (names) => digests.ofNamedFiles(names, folder),
+    namesDataFile: (code) => digests.dataFilesIn(code, folder).length > 0,
     customCodeDigest: () => digests.of('c', sources.customCode, folder),
   });
   return { model, blockParameters: new Map(effects.flatMap(({ blockParameters }) => [...blockParameters])) };

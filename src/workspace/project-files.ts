@@ -218,6 +218,11 @@ export class ProjectFiles {
     });
   }
 
+  /** The MAT-files that some code has asked for, and that cannot be read. */
+  get unreadMatFiles(): string[] {
+    return [...this.matFiles].flatMap(([file, variables]) => (variables ? [] : file)).sort();
+  }
+
   /** The `.m` files that are really there, and neither links that lead nowhere nor traces of ours. */
   scripts(): string[] {
     const files = this.all.filter((file) => extname(file).toLowerCase() === '.m' && isFile(file));

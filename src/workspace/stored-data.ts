@@ -1,7 +1,9 @@
 // What is stored for the names in some code, by which a change is noticed in a value that cannot be read.
 import type { ModelWorkspace } from '../model/container.js';
 import type { Stored } from '../model/stored.js';
+import { unique } from '../support/collections.js';
 import type { Digests } from './digests.js';
+import type { ProjectFiles } from './project-files.js';
 
 export interface StoredSource {
   file: string;
@@ -14,6 +16,7 @@ export interface StoredSources {
   /** The dictionaries that were found but could not be read. */
   damagedFiles: readonly string[];
   modelWorkspace: ModelWorkspace;
+  files: ProjectFiles;
 }
 
 /** A part that cannot be read may lie anywhere in the workspace's bytes, and so may the properties of an object. */
@@ -28,9 +31,12 @@ function textOf(value: Stored, wholeDigest: string): string {
 }
 
 /** Covers the sources of which nothing can be read, and which so may define any name. Empty if there are none. */
-export function unreadDataOf({ damagedFiles, modelWorkspace }: StoredSources, digests: Digests): string {
+export function unreadDataOf({ damagedFiles, modelWorkspace, files }: StoredSources, digests: Digests): string {
   const ofWorkspace = modelWorkspace.kind === 'unreadable' ? [modelWorkspace.digest()] : [];
-  return [...damagedFiles.map((file) => digests.ofFile(file)), ...ofWorkspace].join();
+  return [
+    ...unique([...damagedFiles, ...files.unreadMatFiles]).map((file) => digests.ofFile(file)),
+    ...ofWorkspace,
+  ].join();
 }
 
 export function storedFor(code: string, sources: StoredSources, digests: Digests): string {

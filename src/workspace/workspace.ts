@@ -1,4 +1,4 @@
-import { getOrAdd } from '../support/collections.js';
+import { getOrAdd, groupBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { type Definition, type Definitions, hiddenBy, noDefinitions, outerName, structText } from './definitions.js';
 import { describe, requiredText, Unknowable, type Writer } from './describe.js';
@@ -32,6 +32,9 @@ export interface Surroundings {
   /** A digest of the model's callbacks, of this code, and of the scripts behind the names in both. */
   codeDigest(code: string): string;
   unreadDataDigest(): string;
+  /** A digest of the files that a block's parameter names; empty if none is at hand. */
+  filesDigest(names: string): string;
+  namesDataFile(code: string): boolean;
   customCodeDigest(): string;
 }
 
@@ -92,22 +95,33 @@ export class Workspace {
     return used;
   }
 
-  /**
-   * Digests of the code that is not followed, behind the strings in `mentions` and the definitions that they use.
-   * `innerMasks` is the code of any masks further in that have a say in those.
-   */
+  /** The names whose values are not wholly known, and those that are worked out from them. */
+  private restingOnUnknown({ values }: Definitions): string[] {
+    const isPartlyUnknown = (text: string | null): boolean =>
+      text === null ||
+      [...this.lackingFields].some((structure) => text.includes(structure)) ||
+      this.surroundings.namesDataFile(text);
+    const users = groupBy(
+      Object.entries(values).flatMap(([user, { text }]) =>
+        [...namesIn(text, new Set())].map((name) => ({ name, user })),
+      ),
+      ({ name }) => name,
+    );
+    const found = new Set(Object.keys(values).filter((name) => isPartlyUnknown(values[name].text)));
+    for (const name of found) for (const { user } of users.get(name) ?? []) found.add(user);
+    return [...found];
+  }
+
+  /** Digests of the code that is not followed, behind the strings in `mentions` and the definitions that they use. */
   digestsFor(
     mentions: unknown,
     used: Definitions,
-    innerMasks = '',
   ): Pick<Definitions, 'functions' | 'customCode' | 'unreadData' | 'unfollowedCode'> {
     const { surroundings } = this;
-    const isPartlyUnknown = (text: string | null): boolean =>
-      text === null || [...this.lackingFields].some((structure) => text.includes(structure));
-    const unknowns = [
-      ...Object.keys(used.values).filter((name) => isPartlyUnknown(used.values[name].text)),
-      ...Object.keys(used.unknownTypes ?? {}),
-    ].map(hiddenBy);
+    const unknowns = [...this.restingOnUnknown(used), ...Object.keys(used.unknownTypes ?? {})].map(hiddenBy).sort();
+    const loaded = Object.values(used.values).flatMap(({ text }) =>
+      text && surroundings.namesDataFile(text) ? text : [],
+    );
     const functions = [...namesIn([mentions, Object.values(used.values).map(({ text }) => text)], new Set())]
       .filter((name) => !Object.hasOwn(used.enums, name))
       .map((name) => [name, surroundings.functionDigest(name)])
@@ -116,9 +130,7 @@ export class Workspace {
       functions: Object.fromEntries(functions),
       customCode: surroundings.customCodeDigest(),
       unreadData: surroundings.unreadDataDigest(),
-      ...(unknowns.length > 0 && {
-        unfollowedCode: surroundings.codeDigest(`${unknowns.sort()} ${this.maskCode}${innerMasks}`),
-      }),
+      unfollowedCode: unknowns.length > 0 ? surroundings.codeDigest(`${unknowns} ${loaded} ${this.maskCode}`) : '',
     };
   }
 

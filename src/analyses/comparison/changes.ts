@@ -7,6 +7,7 @@ import {
   statesUnder,
   type Transition,
 } from '../../chart/program.js';
+import { own, unique } from '../../support/collections.js';
 import type { Element } from '../../support/element.js';
 import { oneLine } from '../../support/text.js';
 
@@ -38,13 +39,20 @@ export function leavesOpen({ assumptions, period, program: { timing } }: Executa
 
 /** The digests of code that is not modelled, by what it is. A stored program may be from before they were kept. */
 export function changedCode(programs: readonly Pick<Program, 'definitions'>[]): Change['details'] {
+  const called = unique(programs.flatMap(({ definitions }) => Object.keys(definitions.functions ?? {})));
+  // A file that only one revision has may hide a function of MATLAB's own.
+  const digestIn = (program: Pick<Program, 'definitions'>, name: string): string | undefined => {
+    const { functions } = program.definitions;
+    const isCalled = (): boolean =>
+      JSON.stringify(program)
+        .split(/\\[nrt]|[^\w.]/)
+        .includes(name);
+    return own(functions, name) ?? (functions && isCalled() ? '' : undefined);
+  };
   const [old, fresh] = programs.map(
-    ({ definitions: { functions = {}, customCode, unreadData, unfollowedCode } }) =>
+    ({ definitions: { customCode, unreadData, unfollowedCode } }, side) =>
       new Map([
-        ...Object.entries(functions).map(([name, digest]): [string, string | undefined] => [
-          `the code of ${name}`,
-          digest,
-        ]),
+        ...called.map((name): [string, string | undefined] => [`the code of ${name}`, digestIn(programs[side], name)]),
         ['the custom code', customCode],
         ['the data that cannot be read', unreadData],
         ['the code behind the unknown parameters', unfollowedCode],
