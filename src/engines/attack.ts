@@ -36,9 +36,11 @@ async function repeatWithErrors(
   board: Board,
   claims: readonly Outcome[],
   session: () => Solver,
+  deadline: Deadline,
 ): Promise<void> {
   const task = trial.taskFor(trial.open);
-  const stillWanted = (): boolean => !trial.settled;
+  // Steps that the ranges settle ask the solver nothing, so its own deadline would not end them.
+  const stillWanted = (): boolean => !trial.settled && !deadline.stopped;
   // What the first board proved is no more than a guess here.
   const guesses = board.knownOn(task.system).lemmas;
   trial.lemmas.push(...(await proveLemmas(trial, task.system, guesses, session(), stillWanted)));
@@ -46,7 +48,7 @@ async function repeatWithErrors(
   const mostK = proofs.reduce((most, { k }) => Math.max(most, k), 0);
   const baseOf = (claim: Outcome): number => (claim.status === 'open' ? claim.depth : mostK);
   const lacksBase = (): boolean => trial.open.some((goal) => trial.depthIn(goal, 'machine') < baseOf(claims[goal]));
-  await new BoundedCheck(trial, task, session, lacksBase).run();
+  await new BoundedCheck(trial, task, session, () => stillWanted() && lacksBase()).run();
   if (proofs.length > 0) await induct(trial, task, session(), { mostK, stillWanted });
   for (const goal of trial.open) {
     if (claims[goal].engine === 'pdr') await runPdr(trial, goal, session, PDR_TRIES, stillWanted);
@@ -83,8 +85,9 @@ export async function attackReals(
     const claims = goals.map((goal) => board.outcomes[goal]);
     const isWanted = (): boolean => trial.open.some((goal) => trial.depthIn(goal, 'machine') < claimed[goal]);
     attack.searched = await search(trial, deadline);
+    const firstTurn = deadline.within(turn);
     if (isWanted())
-      await withSolver(deadline.within(turn), (session) => repeatWithErrors(trial, board, claims, session));
+      await withSolver(firstTurn, (session) => repeatWithErrors(trial, board, claims, session, firstTurn));
     const lastTurn = deadline.within(turn);
     if (isWanted()) await withSolver(lastTurn, (session) => runFloatTheory(trial, session, lastTurn));
   } catch (error) {

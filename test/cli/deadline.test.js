@@ -2,8 +2,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { evidenceFor } from '../../dist/analyses/evidence.js';
+import { attackReals } from '../../dist/engines/attack.js';
+import { Board } from '../../dist/engines/board.js';
+import { apply, leaf } from '../../dist/logic/term.js';
 import { check, cover, toHtml, verify } from '../../dist/index.js';
 import { Deadline, Stopped } from '../../dist/support/deadline.js';
 import { everyStep } from '../support/looping-chart.js';
@@ -28,6 +31,25 @@ test('a run that is found just in time is replayed, but not for ever', () => {
   const solution = (grace) => ({ runTo: () => 'run', finishing: passed.withGrace(grace) });
   expect(evidenceFor(solution(60_000), 0, (run) => run)).toEqual({ shown: 'run' });
   expect(evidenceFor(solution(20), 0, forever).reason).toMatch('could not be replayed: interrupted');
+});
+
+test('the attack on the reals stops also where its steps need no solver', async () => {
+  const [x, u] = [leaf('x', { sort: 'real' }), leaf('u', { sort: 'real', min: 0, max: 1 })];
+  const state = [{ leaf: x, initial: 0, next: apply('add', [apply('mul', [x, 0.3]), u]), role: 'data' }];
+  const stop = new AbortController();
+  const deadline = new Deadline(Infinity, stop.signal);
+  const board = new Board(
+    { state, inputs: [u], constraint: true, goals: [apply('lt', [5, x])] },
+    { engine: 'bmc', deadline },
+  );
+  board.bound(0, 'bmc', 500, 'reals');
+  const { bound } = Board.prototype;
+  const spy = vi.spyOn(Board.prototype, 'bound').mockImplementation(function (goal, engine, depth, arithmetic) {
+    bound.call(this, goal, engine, depth, arithmetic);
+    if (engine === 'bmc' && depth === 20) stop.abort();
+  });
+  await attackReals(board, { deadline, needsMachine: true }).finally(() => spy.mockRestore());
+  expect(board.depthIn(0, 'machine')).toBe(20);
 });
 
 test('a command that is stopped before its search gives an undecided result', async () => {
