@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { digestOf } from '../support/digest.js';
 import type { Definitions } from '../workspace/definitions.js';
 import { namesIn } from '../workspace/workspace.js';
 import type { PlacedChart } from './placed.js';
@@ -7,7 +7,7 @@ import type { Program } from './program.js';
 type FunctionBlocks = NonNullable<PlacedChart['functionBlocks']>;
 
 /** Covers the blocks of a function, the values and types that they name, and the functions that they call. */
-function digestOf(name: string, blocks: FunctionBlocks): string {
+function digestOfFunction(name: string, blocks: FunctionBlocks): string {
   const reached = new Set([name]);
   const parts: string[] = [];
   for (const each of reached)
@@ -20,13 +20,13 @@ function digestOf(name: string, blocks: FunctionBlocks): string {
       );
       for (const word of namesIn(text, new Set())) reached.add(word);
     }
-  return createHash('sha256').update(parts.sort().join()).digest('hex').slice(0, 16);
+  return digestOf(parts.sort().join());
 }
 
 function digestsOfBlocks(mentions: unknown, blocks?: FunctionBlocks): Record<string, string> {
   if (!blocks?.size) return {};
   const called = [...namesIn(mentions, new Set())].filter((name) => blocks.has(name));
-  return Object.fromEntries(called.map((name) => [name, digestOf(name, blocks)]));
+  return Object.fromEntries(called.map((name) => [name, digestOfFunction(name, blocks)]));
 }
 
 /** The outside definitions that a program mentions, directly or through one another. */

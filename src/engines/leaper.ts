@@ -2,9 +2,8 @@
 import { type Drift, driftsFrom, lineThrough, roundsAhead, steady, valueIn } from '../logic/drift.js';
 import { isComparison } from '../logic/operators.js';
 import { constantOf, fitsDoubles, type StepFunction } from '../logic/step-function.js';
-import { type System, termsOf } from '../logic/system.js';
+import { isShallow, type System } from '../logic/system.js';
 import type { Leaf, Term } from '../logic/term.js';
-import { nestingOf, SAFE_NESTING } from '../logic/traverse.js';
 import { times } from '../support/collections.js';
 
 /** In steps. A blinker or a prescaler repeats within this many. */
@@ -37,7 +36,7 @@ export class Leaper {
     /** Also stop where a comparison turns that other inputs could make count. */
     private readonly stopsAtEveryTest = false,
   ) {
-    this.isUsable = fitsDoubles(system) && nestingOf(termsOf(system)) <= SAFE_NESTING;
+    this.isUsable = fitsDoubles(system) && isShallow(system);
     this.goals = new Uint8Array(system.goals.length);
     this.restart();
   }

@@ -3,9 +3,9 @@ import { nonlinearInputs } from '../logic/arithmetic.js';
 import { GuidedEncoder } from '../logic/smt-guided.js';
 import { conjunction } from '../logic/smt-text.js';
 import { constantOf } from '../logic/step-function.js';
-import { type System, termsOf } from '../logic/system.js';
+import { isShallow, type System, termsOf } from '../logic/system.js';
 import { and, eq, type Leaf, leaf, type Scalar, type Term } from '../logic/term.js';
-import { evaluate, leavesUnder, nestingOf, rebuild, rebuildLazily, SAFE_NESTING } from '../logic/traverse.js';
+import { evaluate, leavesUnder, rebuild, rebuildLazily } from '../logic/traverse.js';
 import { times } from '../support/collections.js';
 import { type Landmark, landmarkAtStart, stretchesOf } from './landmarks.js';
 import { modelValues } from './model.js';
@@ -19,12 +19,10 @@ const MOST_WITH_PRODUCTS = 3000;
 
 /** What all open runs of one system have in common. */
 export class Stepping {
-  readonly isShallow: boolean;
   /** The inputs that keep their values. On a large system, one nonlinear question can take the solver's whole time. */
   readonly held: ReadonlySet<Leaf>;
 
   constructor(readonly system: System) {
-    this.isShallow = nestingOf(termsOf(system)) <= SAFE_NESTING;
     this.held = new Set(termsOf(system).length > MOST_WITH_PRODUCTS ? nonlinearInputs(system) : []);
   }
 }
@@ -70,10 +68,10 @@ export class OpenRun {
   }
 
   private advance(inputs: readonly Scalar[]): (term: Scalar) => Scalar {
-    const { system, isShallow } = this.stepping;
+    const { system } = this.stepping;
     const images = new Map<Term, Scalar>(system.state.map((variable, at) => [variable.leaf, this.state[at]]));
     system.inputs.forEach((input, at) => images.set(input, inputs[at]));
-    const imageOf = isShallow ? rebuildLazily(images) : rebuild(termsOf(system), (term) => images.get(term));
+    const imageOf = isShallow(system) ? rebuildLazily(images) : rebuild(termsOf(system), (term) => images.get(term));
     this.state = system.state.map(({ next }) => imageOf(next));
     this.condition = and(this.condition, imageOf(system.constraint));
     return imageOf;

@@ -1,5 +1,5 @@
 /** Follows the way that the skeleton has found to a goal, a step at a time. Its data may not allow it, so simulation takes each step too. */
-import { compileStep, type StepFunction } from '../logic/step-function.js';
+import { compileConditions } from '../logic/step-function.js';
 import { and, type Leaf, type Scalar } from '../logic/term.js';
 import { leavesUnder, rebuild, substitute, termsUnder } from '../logic/traverse.js';
 import type { Random } from '../support/random.js';
@@ -26,7 +26,7 @@ export class RouteFollower {
   private readonly constants: Leaf[];
   private readonly waypoints: Scalar[];
   private readonly goal: Scalar;
-  private readonly locate: StepFunction;
+  private readonly locate: (state: Float64Array) => Uint8Array;
 
   constructor(
     route: Route,
@@ -45,17 +45,14 @@ export class RouteFollower {
       initial === undefined && next === leaf && mentioned.has(leaf) ? leaf : [],
     );
     this.goal = system.goals[goals.indexOf(route.goal)] ?? false;
-    const state = system.state.map((variable) => ({ ...variable, next: 0 }));
-    this.locate = compileStep({ state, inputs: [], constraint: true, goals: this.waypoints });
+    this.locate = compileConditions(system, this.waypoints);
   }
 
   /** The landmarks at a waypoint, those with the shortest runs first. */
   private findStarts(): Start[] {
-    const { landmarks, task } = this.simulation;
-    const [isAt, unused] = [new Uint8Array(this.waypoints.length), new Float64Array(task.system.state.length)];
     const starts: Start[] = [];
-    for (const from of landmarks.all) {
-      this.locate(from.state, unused, unused, isAt);
+    for (const from of this.simulation.landmarks.all) {
+      const isAt = this.locate(from.state);
       if (isAt.includes(1)) starts.push({ from, passed: isAt.lastIndexOf(1) + 1 });
     }
     return starts.sort((a, b) => a.from.history.length - b.from.history.length);

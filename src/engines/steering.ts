@@ -1,8 +1,7 @@
 /** Changes a few inputs so that a step takes a chosen branch, by working back from its conditions. No solver is needed. */
-import { type System, termsOf } from '../logic/system.js';
+import { isShallow, type System } from '../logic/system.js';
 import { Kind, tableOf, type TermTable } from '../logic/term-table.js';
 import { isBoolean, isOp, isTerm } from '../logic/term.js';
-import { nestingOf, SAFE_NESTING } from '../logic/traverse.js';
 import { times } from '../support/collections.js';
 import type { Random } from '../support/random.js';
 import { OpenTerms } from './open-terms.js';
@@ -40,7 +39,7 @@ export class Steering {
     this.updates = system.state.flatMap(({ next }, variable) =>
       isTerm(next) && (next.boolean || isOp(next, 'ite')) ? { at: this.table.nextAt[variable], variable } : [],
     );
-    this.isUsable = nestingOf(termsOf(system)) <= SAFE_NESTING;
+    this.isUsable = isShallow(system);
   }
 
   /** Terms evaluated so far. */

@@ -1,10 +1,10 @@
 // Digests what blocks rest on that is neither stored in them nor understood, so that a comparison notices when it changes.
 import { type Block, blocksUnder, isCommented, parameter } from '../model/diagram.js';
-import { getOrAdd } from '../support/collections.js';
-import { digestOf } from '../workspace/digests.js';
+import { getOrAdd, own, unique } from '../support/collections.js';
+import { digestOf } from '../support/digest.js';
 import type { Workspace } from '../workspace/workspace.js';
 
-const FILE_PARAMETERS: Record<string, string[] | undefined> = {
+const FILE_PARAMETERS: Record<string, string[]> = {
   'S-Function': ['FunctionName', 'SFunctionModules'],
   FromFile: ['FileName'],
   FromSpreadsheet: ['FileName'],
@@ -25,8 +25,7 @@ export class BehindBlocks {
 
   /** The files that stand behind a block whose contents are not read. */
   addFiles({ surroundings }: Workspace, block: Block): void {
-    const names = Object.hasOwn(FILE_PARAMETERS, block.type) ? FILE_PARAMETERS[block.type] : [];
-    const files = (names ?? []).flatMap((name) => parameter(block, name) ?? []);
+    const files = (own(FILE_PARAMETERS, block.type) ?? []).flatMap((name) => parameter(block, name) ?? []);
     if (block.brokenLink?.missing === 'file') files.push(block.brokenLink.target.split('/')[0]);
     for (const file of files) this.parts.push(surroundings.filesDigest(file));
   }
@@ -44,7 +43,9 @@ export class BehindBlocks {
       const digests = [...Object.values(functions), unreadData, unfollowedCode].filter(Boolean);
       return digests.length > 0 ? `${place} ${digests}` : '';
     });
-    const parts = [...new Set([...this.parts, ...ofUses])].filter(Boolean).sort();
+    const parts = unique([...this.parts, ...ofUses])
+      .filter(Boolean)
+      .sort();
     return parts.length > 0 ? digestOf(parts.join('\n')) : '';
   }
 }

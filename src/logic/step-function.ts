@@ -3,9 +3,8 @@ import { lazyStep } from './lazy-step.js';
 import type { Constant } from './operators.js';
 import { isSafe } from './range.js';
 import { generatedStep, type StepFunction } from './step-code.js';
-import { plainestValue, type Run, type System, termsOf } from './system.js';
-import type { Leaf } from './term.js';
-import { nestingOf, SAFE_NESTING } from './traverse.js';
+import { isShallow, plainestValue, type Run, type System, termsOf } from './system.js';
+import type { Leaf, Scalar } from './term.js';
 
 export type { StepFunction };
 
@@ -25,10 +24,20 @@ export function hasDoubleValues({ state, inputs }: System): boolean {
 /** Below this many terms, code that computes them all is soon optimized, and is then the faster. */
 const LAZY_SIZE = 300;
 
-const isLazy = (system: System): boolean =>
-  termsOf(system).length >= LAZY_SIZE && nestingOf(termsOf(system)) <= SAFE_NESTING;
+const isLazy = (system: System): boolean => termsOf(system).length >= LAZY_SIZE && isShallow(system);
 
 export const compileStep = (system: System): StepFunction => (isLazy(system) ? lazyStep : generatedStep)(system);
+
+/** Gives a 1 or a 0 for each of some conditions on a system's state. The next call overwrites its result. */
+export function compileConditions(system: System, conditions: readonly Scalar[]): (state: Float64Array) => Uint8Array {
+  const variables = system.state.map((variable) => ({ ...variable, next: 0 }));
+  const step = compileStep({ state: variables, inputs: [], constraint: true, goals: conditions });
+  const [unused, holds] = [new Float64Array(variables.length), new Uint8Array(conditions.length)];
+  return (state) => {
+    step(state, unused, unused, holds);
+    return holds;
+  };
+}
 
 /** About how many terms a step evaluates. Most choices are on branches that it does not take. */
 export function costOfStep(system: System): number {

@@ -3,7 +3,7 @@ import { getOrAdd } from '../support/collections.js';
 import type { RunLength } from '../support/run-length.js';
 import type { Constant } from './operators.js';
 import { type Domain, isTerm, type Leaf, type Scalar, type Term } from './term.js';
-import { rebuild, termsUnder } from './traverse.js';
+import { nestingOf, rebuild, SAFE_NESTING, termsUnder } from './traverse.js';
 
 export interface StateVariable {
   /** A hint for searches: once this flag is set, the run is over and the other values mean nothing. */
@@ -63,6 +63,15 @@ export function termsOf(system: System): readonly Term[] {
 
 /** From here on, ranges and the solver take long enough for cheaper tries to come first. */
 export const isLarge = (system: System): boolean => termsOf(system).length >= 1000;
+
+const shallowSystems = new WeakMap<System, boolean>();
+
+/** Whether a function may recurse over its terms. */
+export function isShallow(system: System): boolean {
+  const shallow = shallowSystems.get(system) ?? nestingOf(termsOf(system)) <= SAFE_NESTING;
+  shallowSystems.set(system, shallow);
+  return shallow;
+}
 
 /** The part of the system that the goals and the constraint depend on. */
 export function slice(system: System, goals: readonly Scalar[]): System {

@@ -1,6 +1,6 @@
 /** Opens a model file of any format into one tree of nodes. */
-import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
+import { digestOf } from '../support/digest.js';
 import { ChartcheckError } from '../support/errors.js';
 import { enforceLimit } from '../support/limits.js';
 import { isTextPackage, isZip, type Parts, readTextPackage, readZip } from './archive.js';
@@ -69,7 +69,7 @@ function workspaceOf(
   raw: Uint8Array | string = '',
 ): ModelWorkspace {
   let known: string | undefined;
-  const digest = (): string => (known ??= createHash('sha256').update(raw).digest('hex').slice(0, 16));
+  const digest = (): string => (known ??= digestOf(raw));
   const source = workspaceSetting(diagram, 'WSDataSource') ?? 'Model File';
   if (/code$/i.test(source)) {
     const code = workspaceSetting(diagram, 'WSMATLABCode') ?? workspaceSetting(diagram, 'WSMCode');

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { isAbsolute, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isCoverage } from '../analyses/objectives.js';
 import { unique } from '../support/collections.js';
+import { digestOf } from '../support/digest.js';
 import { VERSION } from '../support/version.js';
 import { entriesOf, type Entry, type Result } from './result.js';
 import { helpFor } from './rules.js';
@@ -21,7 +21,7 @@ const plainText = (text: string): string => text.replace(/[[\]\\]/g, '\\$&').rep
 function lineHash(fingerprint: string, seen: Map<string, number>): string {
   const occurrence = (seen.get(fingerprint) ?? 0) + 1;
   seen.set(fingerprint, occurrence);
-  return `${createHash('sha256').update(fingerprint).digest('hex').slice(0, 16)}:${occurrence}`;
+  return `${digestOf(fingerprint)}:${occurrence}`;
 }
 
 function resultOf(entry: Entry, seen: Map<string, number>): object {

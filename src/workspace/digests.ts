@@ -1,8 +1,8 @@
 // Digests of code that is not modelled, by which a comparison can tell that it has changed.
-import { createHash } from 'node:crypto';
 import { basename, dirname, extname } from 'node:path';
 import { withoutDate } from '../model/mat-file.js';
 import { getOrAdd, unique } from '../support/collections.js';
+import { digestOf } from '../support/digest.js';
 import type { ProjectFiles } from './project-files.js';
 
 /** What a word in each kind of code may lead to. */
@@ -30,9 +30,6 @@ const BLOCK_FILES = [
 ];
 
 type Kind = keyof typeof EXTENSIONS;
-
-export const digestOf = (content: string | Uint8Array): string =>
-  createHash('sha256').update(content).digest('hex').slice(0, 16);
 
 const wordsIn = (text: string): string[] =>
   unique(text.match(/[A-Za-z_]\w*(\.[A-Za-z]\w*)*/g)?.flatMap((dotted) => [dotted, ...dotted.split('.')]) ?? []);
@@ -105,7 +102,7 @@ export class Digests {
     }
     return digestOf(
       `${unique([...reached, ...data])
-        .map((file) => `${basename(file)} ${this.summaryOf(file).digest}`)
+        .map((file) => `${basename(file)} ${this.ofFile(file)}`)
         .sort()}`,
     );
   }

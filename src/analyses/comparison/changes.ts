@@ -229,9 +229,9 @@ export function changesBetween(oldElements: readonly Described[], newElements: r
 
 /** Adds changes of code that is not modelled to those of the element that holds all the others. */
 export function withChangedCode(changes: Change[], tops: readonly Element[], code: Change['details']): Change[] {
-  const own = changes.find(({ element }) => element === tops[1]);
-  if (own) own.details.push(...code);
-  if (own || code.length === 0) return changes;
+  const ofTop = changes.find(({ element }) => element === tops[1]);
+  if (ofTop) ofTop.details.push(...code);
+  if (ofTop || code.length === 0) return changes;
   return [{ change: 'changed', element: tops[1], old: tops[0], details: code }, ...changes];
 }
 

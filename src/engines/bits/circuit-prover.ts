@@ -44,7 +44,7 @@ export class CircuitProver {
   /** The first round tries the guesses alone. */
   round(goals: readonly number[], isFirst: boolean): RoundResult {
     const { invariant } = this;
-    const ways = isFirst ? new Map() : this.deepen(goals);
+    const ways: RoundResult['ways'] = isFirst ? new Map() : this.deepen(goals);
     const breaches = this.breaches.filter((cube) => !this.reached.meets(cube));
     const cubes = invariant.extend([...(this.frames?.candidates ?? []), ...breaches]);
     this.breaches = breaches.filter((cube) => !cubes.includes(cube));

@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Cube } from '../../logic/circuit.js';
 import { Skeleton } from '../../logic/skeleton.js';
-import { compileStep, type StepFunction } from '../../logic/step-function.js';
+import { compileConditions } from '../../logic/step-function.js';
 import { isTerm, not } from '../../logic/term.js';
 import { isStackOverflow } from '../../support/errors.js';
 import type { Board, Proof, Task } from '../board.js';
@@ -37,7 +37,7 @@ function skeletonOf(board: Board, { system }: Task, states: readonly Float64Arra
 class SkeletonProofs {
   private readonly cubes: Cube[] = [];
   private readonly proof: Proof;
-  private readonly readLatches: StepFunction;
+  private readonly latchesIn: (state: Float64Array) => Uint8Array;
   private readonly hopeless = new Set<number>();
 
   constructor(
@@ -46,18 +46,11 @@ class SkeletonProofs {
     private readonly skeleton: Skeleton,
   ) {
     this.proof = { k: 0, lemmas: () => this.cubes.map((cube) => skeleton.excluding(cube)) };
-    const state = task.system.state.map((variable) => ({ ...variable, next: 0 }));
-    this.readLatches = compileStep({ state, inputs: [], constraint: true, goals: skeleton.meanings });
+    this.latchesIn = compileConditions(task.system, skeleton.meanings);
   }
 
   private get hopeful(): number[] {
     return this.board.openIn(this.task).filter((position) => !this.hopeless.has(position));
-  }
-
-  private latchesIn(state: Float64Array): Uint8Array {
-    const latches = new Uint8Array(this.skeleton.meanings.length);
-    this.readLatches(state, state, state.slice(), latches);
-    return latches;
   }
 
   private post({ cubes, proved, ways }: RoundResult, isFirst: boolean): void {
@@ -80,7 +73,7 @@ class SkeletonProofs {
     const patience = LEAST_PATIENCE + PATIENCE_PER_VARIABLE * circuit.variables;
     worker.postMessage(circuit);
     for (let [isFirst, end] = [true, Infinity]; this.hopeful.length > 0 && performance.now() < end; isFirst = false) {
-      const states = reached.take(STATES_PER_ROUND).map((state) => this.latchesIn(state));
+      const states = reached.take(STATES_PER_ROUND).map((state) => this.latchesIn(state).slice());
       const result = await ask(worker, { goals: this.hopeful, states, isFirst });
       if (!result || this.board.closed) return;
       this.post(result, isFirst);
